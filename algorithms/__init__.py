@@ -5,6 +5,6 @@ Importing this package imports no Numba: that waits until an algorithm is prepar
 
 from algorithms.engine.algorithm import Algorithm
 from algorithms.registry import ALGORITHMS
-from algorithms.steps.outcome import Outcome
+from algorithms.steps.state.outcome import Outcome
 
 __all__ = ["ALGORITHMS", "Algorithm", "Outcome"]

@@ -4,11 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from functions.parameters import Parameter, Params, Violation
+from functions.parameters import MAX_MAGNITUDE, Parameter, Params, Violation
 
 MAX_SWARM_SIZE = 10_000
 MAX_ITERATIONS = 10**12
 MAX_EVALUATIONS = 10**15
+
+EVALUATION_BUDGET_KEYS = ("max_evaluations", "evaluations_per_dimension")
+BUDGET_KEYS = ("iterations", *EVALUATION_BUDGET_KEYS)
+"""The parameters that limit the length of a trial."""
 
 
 def coefficient(name: str, default: float, meaning: str) -> Parameter:
@@ -95,7 +99,13 @@ SWARM = (
     ),
     BUDGET,
     Parameter(
-        "velocity_limit", float, 0.5, "largest speed, as velocity_rule reads it", None, 1e100, 0
+        "velocity_limit",
+        float,
+        0.5,
+        "largest speed, as velocity_rule reads it",
+        None,
+        MAX_MAGNITUDE,
+        0,
     ),
     Parameter(
         "velocity_rule",

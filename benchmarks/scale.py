@@ -33,7 +33,7 @@ from cluster import Report
 from sweep.grid import Grid, Record, identity, load_grid
 from sweep.papers import grid_path
 from sweep.run import worker
-from sweep.run.recorder import Recorder
+from sweep.run.recording.recorder import Recorder
 from sweep.run.schedule import batch_seconds
 from sweep.run.trial import TrialResult
 

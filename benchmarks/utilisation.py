@@ -24,7 +24,7 @@ from sweep.grid import load_grid
 from sweep.papers import grid_path
 from sweep.run.trial import prepare
 from sweep.store import Results
-from sweep.store.series import Series
+from sweep.store.parts.writer import PartWriter
 
 LEAST_SHARE = 0.90
 MOST_SECONDS = 5.0
@@ -38,7 +38,7 @@ def main(trials: int) -> bool:
     first: dict[str, float] = {}
     waits: list[float] = []
     cores = 0
-    resize, append = RayPool._resize, Series.append
+    resize, append = RayPool._resize, PartWriter.append
 
     def on_cpus(pool: RayPool, cpus: int) -> None:
         nonlocal cores
@@ -46,7 +46,7 @@ def main(trials: int) -> bool:
         cores = cpus
         resize(pool, cpus)
 
-    def on_rows(series: Series, rows: pa.Table) -> None:
+    def on_rows(series: PartWriter, rows: pa.Table) -> None:
         append(series, rows)
         if len(rows):
             first.setdefault("row", time.monotonic())
@@ -55,7 +55,7 @@ def main(trials: int) -> bool:
     with ExitStack() as stack:
         out = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         stack.enter_context(patch.object(RayPool, "_resize", on_cpus))
-        stack.enter_context(patch.object(Series, "append", on_rows))
+        stack.enter_context(patch.object(PartWriter, "append", on_rows))
         load = psutil.getloadavg()[0]
         started, cpu = time.monotonic(), time.process_time()
         sweep.launch(grid, out, address="local", progress=False)

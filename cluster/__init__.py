@@ -10,7 +10,7 @@ The calling process never imports Ray. A batch travels through these modules:
     pool -> link -> driver -> (Ray) -> supervisor -> child -> work
 """
 
-from cluster.pool import Pool, connect, head_start
+from cluster.pool import Pool, connect, start_early
 from cluster.work import ClusterError, Failure, Job, Report
 
-__all__ = ["ClusterError", "Failure", "Job", "Pool", "Report", "connect", "head_start"]
+__all__ = ["ClusterError", "Failure", "Job", "Pool", "Report", "connect", "start_early"]

@@ -101,7 +101,7 @@ _early: dict[int | None, Link] = {}
 
 
 @contextmanager
-def head_start(address: str | None, workers: int | None) -> Iterator[None]:
+def start_early(address: str | None, workers: int | None) -> Iterator[None]:
     """If `connect` with these arguments would start a local Ray, start it now, for it to take."""
     sensible = workers is None or 0 < workers <= _most_workers()
     if os.name == "posix" and sensible and _resolved(address) == "local":

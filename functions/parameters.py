@@ -8,6 +8,9 @@ from typing import Any, NamedTuple
 
 Params = Mapping[str, Any]
 
+MAX_MAGNITUDE = 1e100
+"""The limit on bounds, speeds and tolerances, so that their squares and sums stay finite."""
+
 
 @dataclass(frozen=True)
 class Parameter:

@@ -12,10 +12,10 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from sweep._names import NameGuard
+from sweep._import_guard import ImportGuard
 from sweep.errors import InputError, RunError
 
-sys.meta_path.insert(0, NameGuard())
+sys.meta_path.insert(0, ImportGuard())
 
 if TYPE_CHECKING:
     from sweep import steps
@@ -28,13 +28,13 @@ if TYPE_CHECKING:
     from sweep.analysis.statistics.comparison import Comparison, compare
     from sweep.analysis.statistics.importance import importance
     from sweep.analysis.statistics.summaries import summary
-    from sweep.gridless.checking import check
-    from sweep.gridless.minimization import minimize
+    from sweep.inspection.checking import check
+    from sweep.inspection.planning import plan
+    from sweep.inspection.replay import replay
+    from sweep.optimize.minimization import minimize
     from sweep.papers.scorecard import reproduce
     from sweep.run.launch import launch
-    from sweep.run.planning import plan
-    from sweep.run.replay import replay
-    from sweep.run.status import status
+    from sweep.run.progress.status import status
     from sweep.submission.destinations import submit
     from sweep.tuning.resuming import resume
     from sweep.tuning.tuner import Tuning, tune
@@ -77,16 +77,16 @@ _HOMES = {
     "sweep.analysis.output.reporting": ("report",),
     "sweep.analysis.statistics.summaries": ("summary",),
     "sweep.submission.destinations": ("submit",),
-    "sweep.run.planning": ("plan",),
+    "sweep.inspection.planning": ("plan",),
     "sweep.papers.scorecard": ("reproduce",),
     "sweep.analysis.statistics.importance": ("importance",),
     "sweep.tuning.tuner": ("Tuning", "tune"),
     "sweep.tuning.resuming": ("resume",),
     "sweep.run.launch": ("launch",),
-    "sweep.run.replay": ("replay",),
-    "sweep.run.status": ("status",),
-    "sweep.gridless.minimization": ("minimize",),
-    "sweep.gridless.checking": ("check",),
+    "sweep.inspection.replay": ("replay",),
+    "sweep.run.progress.status": ("status",),
+    "sweep.optimize.minimization": ("minimize",),
+    "sweep.inspection.checking": ("check",),
 }
 
 if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.

@@ -17,7 +17,7 @@ Rows run on past `dimensions` with zeros. Indices are checked, and plain helper 
 `Problem` is the type of what a plain algorithm gets, for annotations.
 """
 
-from algorithms.engine.counted import CountedProblem as Problem
+from algorithms.engine.counted_problem import CountedProblem as Problem
 from algorithms.steps.public import (
     Neighbourhoods,
     Swarm,

@@ -1,7 +1,7 @@
-pytest_plugins = ["tests.support.ray_fixtures"]
+pytest_plugins = ["tests.support.ray_fixtures", "tests.support.store_fixtures"]
 
 # Their files take seconds. Run last, they let parallel workers finish together.
-QUICK_FOLDERS = {"analysis", "api", "cli", "functions", "grid", "gridless"}
+QUICK_FOLDERS = {"analysis", "api", "cli", "functions", "grid", "inspection", "optimize"}
 
 
 def pytest_collection_modifyitems(items):

@@ -9,7 +9,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from algorithms.settings import LIMITS, fits_swarm
-from algorithms.steps.outcome import Outcome
+from algorithms.steps.state.outcome import Outcome
 from functions.parameters import Declared, Parameter, Params, Rule
 
 if TYPE_CHECKING:

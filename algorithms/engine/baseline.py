@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import BUDGET, MAX_SWARM_SIZE, SWARM
-from algorithms.steps.outcome import Outcome
+from algorithms.steps.state.outcome import Outcome
 from functions.parameters import Parameter, Params, Rule, Violation
 
 if TYPE_CHECKING:

@@ -9,14 +9,14 @@ from typing import Any
 import numba
 import numpy as np
 
-from algorithms.steps.ledger import Ledger, account, callback
+from algorithms.steps.state.evaluation_counter import EvaluationCounter, account, callback
 from functions import Problem
 from functions.compiled.blocks import Row, Table
 from functions.compiled.compiler import kernel
 from functions.engine.instance import ROW
 
 
-def attach_batcher(ledger: Ledger, problem: Problem) -> None:
+def attach_batcher(ledger: EvaluationCounter, problem: Problem) -> None:
     """Let `spend_rows` use the problem's `batch`."""
     width, settle = len(ledger.best_position), accountant()
 
@@ -43,10 +43,12 @@ def attach_batcher(ledger: Ledger, problem: Problem) -> None:
 
 
 def accountant() -> Callable[..., Any]:
-    return kernel(_account_each, Ledger._numba_type_, numba.float64[:, ::1], ROW, narrow=True)
+    return kernel(
+        _account_each, EvaluationCounter._numba_type_, numba.float64[:, ::1], ROW, narrow=True
+    )
 
 
-def _account_each(ledger: Ledger, rows: Table, values: Row) -> None:
+def _account_each(ledger: EvaluationCounter, rows: Table, values: Row) -> None:
     """Those after the one that meets `stop_error` do not count, as if never evaluated."""
     for i in range(len(rows)):
         if ledger.evaluations < ledger.budget:

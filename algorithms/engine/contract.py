@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from algorithms.engine.algorithm import Algorithm
-from algorithms.steps.outcome import Outcome
+from algorithms.steps.state.outcome import Outcome
 
 _BUDGET = 1237
 _LOWER, _UPPER = np.array([-1.0, 2.0, -30.0]), np.array([2.0, 2.5, -10.0])

@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from algorithms.engine.algorithm import Algorithm, SwarmAlgorithm
 from algorithms.settings import BUDGET, LIMITS, NEIGHBOURHOODS, SWARM
-from algorithms.steps.outcome import Outcome
+from algorithms.steps.state.outcome import Outcome
+from functions.introspection import (
+    arguments_of,
+)
 from functions.parameters import Parameter, Params
 
 if TYPE_CHECKING:
@@ -24,14 +27,14 @@ class PlainAlgorithm(Algorithm):
     takes: tuple[str, ...]
 
     def prepare(self, problem: Problem) -> None:
-        from algorithms.engine.counted import batch_kernel
+        from algorithms.engine.counted_problem import batch_kernel
 
         batch_kernel(problem)
 
     def run(
         self, problem: Problem, params: Params, seed: bytes, record_iterations: Sequence[int] = ()
     ) -> Outcome:
-        from algorithms.engine.counted import run_counted
+        from algorithms.engine.counted_problem import run_counted
 
         budget, stop = self.budget(params, problem.variables), self.limit(params, "stop_error")
         assert budget
@@ -40,25 +43,21 @@ class PlainAlgorithm(Algorithm):
         return run_counted(self.function, problem, own, budget, stop, seed)
 
 
-def _arguments(function: Callable[..., Any]) -> list[inspect.Parameter]:
-    return list(inspect.signature(getattr(function, "py_func", function)).parameters.values())
-
-
 def _takes_swarm(function: Callable[..., Any]) -> bool:
-    return [argument.name for argument in _arguments(function)[:1]] == ["swarm"]
+    return [argument.name for argument in arguments_of(function)[:1]] == ["swarm"]
 
 
 def _shared(function: Callable[..., Any]) -> tuple[Parameter, ...]:
     """The parameters that we add to the user's own."""
     if not _takes_swarm(function):
         return (_PLAIN_BUDGET,)
-    names = [argument.name for argument in _arguments(function)]
+    names = [argument.name for argument in arguments_of(function)]
     return SWARM + tuple(p for name in names for p in NEIGHBOURHOODS.get(name, ()))
 
 
 def own_arguments(function: Callable[..., Any]) -> list[inspect.Parameter]:
     """The parameters that the user declared. Raises TypeError on a wrong signature."""
-    arguments = _arguments(function)
+    arguments = arguments_of(function)
     if _takes_swarm(function):
         if any(argument.kind is not argument.POSITIONAL_OR_KEYWORD for argument in arguments):
             raise TypeError("a compiled algorithm takes plain arguments only: no *, / or **")

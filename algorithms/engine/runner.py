@@ -11,19 +11,19 @@ import numba
 import numpy as np
 
 from algorithms.engine.batches import accountant, attach_batcher
-from algorithms.engine.watching import watch_swarm
-from algorithms.steps.flight import initialize
-from algorithms.steps.ledger import close_ledger, open_ledger
-from algorithms.steps.memory import release
-from algorithms.steps.neighbourhoods import (
+from algorithms.engine.observer import watch_swarm
+from algorithms.steps.core.neighbourhoods import (
     Neighbourhoods,
     connect,
     dynamic_neighbourhoods,
     group_neighbourhoods,
     static_neighbourhoods,
 )
-from algorithms.steps.outcome import Outcome
-from algorithms.steps.swarm import Swarm, new_swarm
+from algorithms.steps.core.update import initialize
+from algorithms.steps.state.evaluation_counter import close_ledger, open_ledger
+from algorithms.steps.state.memory import release
+from algorithms.steps.state.outcome import Outcome
+from algorithms.steps.state.swarm import Swarm, new_swarm
 from functions import Problem
 from functions.compiled.ahead import expect
 from functions.compiled.compiler import kernel

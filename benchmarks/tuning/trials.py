@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from scipy import stats
 
 from sweep.grid import Configuration, Record, load_grid
+from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.model import Setting
-from sweep.grid.space import Space
 from sweep.run.trial import run_trial
 from sweep.tuning.course import Course
 from sweep.tuning.race import Race, Request, Runner, Values
@@ -42,7 +42,7 @@ def mean_ranks(mean_errors: NDArray[np.float64]) -> NDArray[np.float64]:
     return stats.rankdata(mean_errors, axis=0).mean(axis=1)
 
 
-def tuned(space: Space, budget: int, run: Runner | None = None) -> Setting:
+def tuned(space: SearchSpace, budget: int, run: Runner | None = None) -> Setting:
     """The choice of `sweep tune`, by its own search but without a store or workers."""
 
     def here(requests: Sequence[Request]) -> list[Values]:

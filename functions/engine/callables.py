@@ -1,6 +1,5 @@
 """A user's function, plain Python or compiled by Numba, behind the same pointer as ours."""
 
-import inspect
 import math
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -16,9 +15,10 @@ from functions.compiled.callbacks import Callback, call_back
 from functions.compiled.compiler import entry_point, step
 from functions.compiled.lanes import load, store
 from functions.compiled.loops import chunks
-from functions.engine.halting import HALTED
 from functions.engine.instance import ROW, Instance
+from functions.engine.stop_flag import HALTED
 from functions.engine.values import not_a_number, real_number, refuse_if_for_a_swarm
+from functions.introspection import keywords_of
 from functions.parameters import Params
 
 
@@ -143,7 +143,7 @@ def _compiled_caller(
     scope: dict[str, Any] = {"objective": objective, "read": read, "copy": _copy, "nan": math.nan}
     arguments, kinds = [], {}
     for slot, (name, kind, constant) in enumerate(shape):
-        if name not in inspect.signature(objective.py_func).parameters:
+        if name not in keywords_of(objective).names:
             raise TypeError(f"the objective has no parameter {name!r}")
         scope[f"value{slot}"] = constant[0] if constant else kind
         kinds[name] = numba.typeof(constant[0] if constant else kind())

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from functions.engine.problem import Problem
-from functions.parameters import Declared, Parameter, Params, Violation
+from functions.parameters import MAX_MAGNITUDE, Declared, Parameter, Params, Violation
 
 MAX_DIMENSIONS = 10_000
 MAX_ROTATED_DIMENSIONS = 2_000
-_FAR = 1e100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,9 +51,11 @@ def declare(
     """A function on the box from -edge to edge, in the least to the most `dimensions`."""
     parameters = (
         Parameter("dimensions", int, min(30, dimensions[1]), "number of variables", *dimensions),
-        Parameter("lower", float, -edge, "lower edge of the box", -_FAR, _FAR),
-        Parameter("upper", float, edge, "upper edge of the box", -_FAR, _FAR),
-        Parameter("shift", float, 0.0, "moves the optimum by U(-shift, shift) each way", 0, _FAR),
+        Parameter("lower", float, -edge, "lower edge of the box", -MAX_MAGNITUDE, MAX_MAGNITUDE),
+        Parameter("upper", float, edge, "upper edge of the box", -MAX_MAGNITUDE, MAX_MAGNITUDE),
+        Parameter(
+            "shift", float, 0.0, "moves the optimum by U(-shift, shift) each way", 0, MAX_MAGNITUDE
+        ),
         Parameter("shift_fraction", float, 0.0, "shift, as a fraction of upper - lower", 0, 10),
         Parameter("centered", bool, False, "puts the optimum at the origin before the shift"),
         Parameter("rotate", bool, False, "rotates about the optimum, by Salomon's method"),

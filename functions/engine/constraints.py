@@ -10,7 +10,7 @@ from numba.extending import register_jitable
 
 from functions.engine.callables import Reading, attach
 from functions.engine.instance import Instance, padded
-from functions.engine.terms import Constraint
+from functions.engine.problem_options import Constraint
 
 
 class Excess(Instance):

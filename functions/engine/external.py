@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from functions.engine.apply_options import with_options
 from functions.engine.callables import ONE_NUMBER, attach
 from functions.engine.instance import Instance, padded
-from functions.engine.posing import pose
 from functions.engine.problem import Problem
-from functions.engine.terms import Terms
+from functions.engine.problem_options import ProblemOptions
 from functions.engine.vectorized import Vectorized
 from functions.parameters import Params
 
-_PLAIN = Terms()
+_PLAIN = ProblemOptions()
 
 
 def external_problem(
@@ -24,7 +24,7 @@ def external_problem(
     upper: ArrayLike,
     params: Params | None = None,
     optimum: float | None = None,
-    terms: Terms = _PLAIN,
+    terms: ProblemOptions = _PLAIN,
 ) -> Problem:
     """Wrap `objective(x, **params)`. `lower` and `upper` hold one bound per dimension.
 
@@ -43,4 +43,4 @@ def external_problem(
         attach(instance, vectorized.one, {}, ONE_NUMBER)
     else:
         attach(instance, objective, params, ONE_NUMBER)
-    return problem if terms == _PLAIN and (low < high).all() else pose(problem, terms)
+    return problem if terms == _PLAIN and (low < high).all() else with_options(problem, terms)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from functions.engine.terms import DROPPED, INFEASIBLE, LARGEST_FEASIBLE
+from functions.engine.problem_options import DROPPED, INFEASIBLE, LARGEST_FEASIBLE
 
 INFEASIBLE_BITS = np.float64(INFEASIBLE).view(np.uint64)
 

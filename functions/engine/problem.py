@@ -7,14 +7,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from functions.engine.terms import INFEASIBLE
+from functions.engine.problem_options import INFEASIBLE
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
+    from functions.engine.constrained import Posed
     from functions.engine.instance import Instance
-    from functions.engine.posed import Posed
 
 
 @dataclass

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from functions.compiled.blocks import Row, Table
-from functions.engine.halting import HALTED
 from functions.engine.instance import Instance
+from functions.engine.stop_flag import HALTED
 from functions.parameters import Params
 
 

@@ -15,7 +15,7 @@ from typing import Annotated, Any
 import typer
 
 from sweep.errors import InputError, RunError
-from sweep.spelling import printable
+from sweep.text import printable
 
 COMMANDS = (
     "init",

@@ -16,8 +16,8 @@ def check(
     ] = None,
 ) -> None:
     """Test your own algorithm against the contract that ours keep."""
-    from sweep.grid.overrides import pairs
-    from sweep.gridless import checking
+    from sweep.grid.parse.overrides import pairs
+    from sweep.inspection import checking
 
     findings = checking.check(algorithm, **dict(pairs(overrides)))
     said: set[str] = set()

@@ -10,7 +10,7 @@ import typer
 
 from sweep.errors import InputError
 from sweep.papers import PAPERS, grid_path
-from sweep.spelling import match, unknown
+from sweep.text import match, unknown
 
 
 def init(

@@ -13,7 +13,7 @@ from sweep.cli.flags import takes_flags
 from sweep.run.options import LaunchOptions
 
 if TYPE_CHECKING:
-    from sweep.run.status import Status
+    from sweep.run.progress.status import Status
 
 Out = Annotated[
     str | None,
@@ -46,7 +46,7 @@ def _head_start(options: LaunchOptions) -> Iterator[None]:
         return
     import cluster
 
-    with cluster.head_start(options["address"], options["workers"]):
+    with cluster.start_early(options["address"], options["workers"]):
         # What is imported lasts to the end, so the collector need never look at it.
         gc.disable()
         import_module("sweep.run.launch")
@@ -57,18 +57,18 @@ def _head_start(options: LaunchOptions) -> Iterator[None]:
 
 def conclude(status: "Status") -> None:
     """Say where the results are and how to read them. Exits with 1 if trials failed."""
-    from sweep.run.launch import command
+    from sweep.run.launch import shell_command
 
     directory = status.directory
     print(f"{status.done:,} of {status.total:,} trials are in {directory}")
     if status.done:
-        print(f"  {command('summary', directory)}")
-        print(f"  {command('report', directory)}")
+        print(f"  {shell_command('summary', directory)}")
+        print(f"  {shell_command('report', directory)}")
         print(f"  pandas.read_parquet({directory!r})")
     if status.failed:
         print(
             f"{status.failed:,} failed; the next launch tries them again. "
-            f"For the causes:\n  {command('status', directory)}",
+            f"For the causes:\n  {shell_command('status', directory)}",
             file=sys.stderr,
         )
         raise typer.Exit(1)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sweep.errors import InputError
-from sweep.spelling import match, unknown
+from sweep.text import match, unknown
 
 if TYPE_CHECKING:
     from functions.parameters import Declared

@@ -10,7 +10,7 @@ import typer
 
 from sweep.cli.flags import takes_flags
 from sweep.run.options import GridOptions
-from sweep.spelling import counted
+from sweep.text import plural
 
 
 @takes_flags
@@ -23,7 +23,7 @@ def plan(
     **options: Unpack[GridOptions],
 ) -> None:
     """Validate a grid and count its trials, running nothing."""
-    from sweep.run import planning
+    from sweep.inspection import planning
 
     result = planning.plan(grid, estimate=estimate, **options)
     if as_json:
@@ -36,9 +36,9 @@ def plan(
             print(f"{name:{width}}  {count:14,}")
         print()
     print(
-        f"{counted(result.configurations, 'configuration')} x "
-        f"{counted(result.trials_per_configuration, 'trial')} = "
-        f"{counted(result.trials, 'trial')} (seed {result.seed})"
+        f"{plural(result.configurations, 'configuration')} x "
+        f"{plural(result.trials_per_configuration, 'trial')} = "
+        f"{plural(result.trials, 'trial')} (seed {result.seed})"
     )
     if result.estimated_seconds is not None:
         print(f"About {_rough(result.estimated_seconds)} on one core of this machine")
@@ -49,4 +49,4 @@ def plan(
 def _rough(seconds: float) -> str:
     units = (("day", 86_400), ("hour", 3_600), ("minute", 60))
     unit, size = next((pair for pair in units if seconds >= 3 * pair[1]), ("second", 1))
-    return counted(max(1, round(seconds / size)), unit)
+    return plural(max(1, round(seconds / size)), unit)

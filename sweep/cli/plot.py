@@ -9,7 +9,7 @@ from sweep.analysis.options import Kind, PlotOptions
 from sweep.cli import printing
 from sweep.cli.flags import takes_flags
 from sweep.errors import InputError
-from sweep.spelling import unknown
+from sweep.text import unknown
 
 
 @takes_flags

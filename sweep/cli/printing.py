@@ -45,7 +45,7 @@ def deliver(text: str, output: str | None) -> None:
 @contextmanager
 def warnings_on_stderr() -> Iterator[None]:
     """Print the warnings last, where a long table does not scroll them away."""
-    from sweep.spelling import printable
+    from sweep.text import printable
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)

@@ -16,8 +16,8 @@ def replay(
     stored_code: StoredCode = False,
 ) -> None:
     """Run one stored trial again and say whether the bits match."""
-    from sweep.run.replay import replay
-    from sweep.run.stored_code import OFFER
+    from sweep.inspection.replay import replay
+    from sweep.run.recording.stored_code import STORED_CODE_HINT
 
     result = replay(directory, trial_id, stored_code=stored_code)
     if result.matches:
@@ -32,5 +32,5 @@ def replay(
     if result.revision != result.stored_revision:
         print(f"The code has changed, from revision {result.stored_revision} to {result.revision}.")
         if result.has_stored_code and not stored_code:
-            print(OFFER)
+            print(STORED_CODE_HINT)
     raise typer.Exit(1)

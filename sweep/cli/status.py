@@ -14,7 +14,7 @@ def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Show how far a sweep has come, running or not."""
-    from sweep.run.status import failure_causes, pace, status
+    from sweep.run.progress.status import failure_causes, format_rate, status
 
     state = status(directory)
     if as_json:
@@ -22,7 +22,7 @@ def status(
         return
     running = "yes" if state.running else "no"
     if state.rate:
-        running += f", {pace(state.rate, max(state.total - state.done - state.failed, 0))}"
+        running += f", {format_rate(state.rate, max(state.total - state.done - state.failed, 0))}"
     print(f"done     {state.done:,}")
     print(f"failed   {state.failed:,}")
     print(f"total    {state.total:,}")

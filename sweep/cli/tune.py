@@ -10,7 +10,7 @@ import typer
 from sweep.cli.flags import takes_flags
 from sweep.cli.launch import Out
 from sweep.run.options import LaunchOptions
-from sweep.spelling import counted, printable
+from sweep.text import plural, printable
 
 if TYPE_CHECKING:
     from sweep.tuning.tuner import Tuning
@@ -38,7 +38,7 @@ def announce(result: "Tuning", as_json: bool = False) -> None:
     import pandas as pd
 
     from sweep.analysis.output.tables import measured, records, render
-    from sweep.run.launch import command
+    from sweep.run.launch import shell_command
 
     means = pd.DataFrame(result.functions)
     if as_json:
@@ -51,20 +51,20 @@ def announce(result: "Tuning", as_json: bool = False) -> None:
         test["wins"] = test["wins"].map("{:.0%}".format, na_action="ignore")
         for name in means.columns[1:]:
             means[name] = means[name].map(lambda mean: float(measured(mean)), na_action="ignore")
-        print(f"{counted(result.settings, 'setting')} tried in {result.trials:,} trials.", end=" ")
+        print(f"{plural(result.settings, 'setting')} tried in {result.trials:,} trials.", end=" ")
         print(result.verdict, end="\n\n")
         print(render(test.rename(columns={"wins": "choice_wins"}), "text"))
         print(render(means, "text", "Mean error, or best value, on the fresh trials"))
         print(f"The trials are in {result.directory}")
         for name in ("importance", "report"):
-            print(f"  {command(name, result.directory)}")
+            print(f"  {shell_command(name, result.directory)}")
         print(f"\n{result.block}")
     for text in result.warnings:
         print(f"warning: {printable(text)}", file=sys.stderr)
     if result.failed:
         print(
             f"{result.failed:,} failed, and ranked last. For the causes:\n"
-            f"  {command('status', result.directory)}",
+            f"  {shell_command('status', result.directory)}",
             file=sys.stderr,
         )
         raise typer.Exit(1)

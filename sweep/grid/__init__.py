@@ -2,7 +2,7 @@
 
 from sweep.grid.loading import GridSource, load_grid, restore_grid
 from sweep.grid.model import RESULT_COLUMNS, Configuration, Grid, Record, trial_id
-from sweep.grid.overrides import Overrides
+from sweep.grid.parse.overrides import Overrides
 
 __all__ = [
     "RESULT_COLUMNS",

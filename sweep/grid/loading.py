@@ -8,19 +8,19 @@ from typing import Any, NamedTuple
 from functions import Parameter
 from sweep.errors import InputError
 from sweep.grid import limits
-from sweep.grid.axes import axis, scalar
-from sweep.grid.blocks import TOP_KEYS, Block, Context, read_block, stray_key
-from sweep.grid.catalog import BUILT_IN
-from sweep.grid.expansion import Expansion, check_size, expand
-from sweep.grid.mistakes import Mistakes, Place
+from sweep.grid.blocks.reader import TOP_KEYS, Block, Context, read_block, stray_key
+from sweep.grid.catalog.code_sources import CodeSources, Stored
+from sweep.grid.catalog.entries import BUILT_IN
+from sweep.grid.expand.expansion import Expansion, check_size, expand
+from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.model import OPTIONAL_COLUMNS, Grid, Record
-from sweep.grid.overrides import Override, Overrides, pairs
-from sweep.grid.sources import Sources, Stored
-from sweep.grid.space import Space
-from sweep.grid.tables import Given, Table, items, table
-from sweep.grid.text import read_document
-from sweep.spelling import did_you_mean, match, show, unknown
-from sweep.usercode.naming import name_functions
+from sweep.grid.parse.axes import axis, scalar
+from sweep.grid.parse.errors import GridErrors, KeyPath
+from sweep.grid.parse.overrides import Override, Overrides, pairs
+from sweep.grid.parse.tables import GivenValue, KeyTable, items, table
+from sweep.grid.parse.toml_file import read_document
+from sweep.text import did_you_mean, match, show, unknown
+from sweep.usercode.discover.naming import name_functions
 
 GridSource = str | os.PathLike[str] | Mapping[str, Any] | Grid
 
@@ -42,7 +42,7 @@ class _Source(NamedTuple):
     overrides: list[Any]
     name: str
     base: Path
-    mistakes: Mistakes
+    mistakes: GridErrors
     code: Sequence[Any] = ()
     stored: Stored | None = None
 
@@ -64,28 +64,28 @@ def restore_grid(
     return _build(_restored(saved, overrides)._replace(stored=stored))[0]
 
 
-def load_space(source: GridSource, overrides: Overrides = ()) -> Space:
+def load_space(source: GridSource, overrides: Overrides = ()) -> SearchSpace:
     """As `load_grid`, for a tuner: ranges may be continuous, and their product of any size."""
-    return Space(*_build(_opened(source, overrides), tuning=True))
+    return SearchSpace(*_build(_opened(source, overrides), tuning=True))
 
 
 def restore_space(
     saved: Mapping[str, Any], overrides: Overrides = (), stored: Stored | None = None
-) -> Space:
-    return Space(*_build(_restored(saved, overrides)._replace(stored=stored), tuning=True))
+) -> SearchSpace:
+    return SearchSpace(*_build(_restored(saved, overrides)._replace(stored=stored), tuning=True))
 
 
 def _opened(source: GridSource, overrides: Overrides) -> _Source:
     if isinstance(source, Grid):
         return _restored(source.saved, overrides)
     if isinstance(source, Mapping):
-        return _Source(source, pairs(overrides), "sweep", Path.cwd(), Mistakes("the grid", {}))
+        return _Source(source, pairs(overrides), "sweep", Path.cwd(), GridErrors("the grid", {}))
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a grid is a path or a dict, not {type(source).__name__}")
     path = Path(source)
     document, lines = read_document(path)
     base = path.absolute().parent.resolve()
-    return _Source(document, pairs(overrides), path.stem, base, Mistakes(str(path), lines))
+    return _Source(document, pairs(overrides), path.stem, base, GridErrors(str(path), lines))
 
 
 def _restored(saved: Mapping[str, Any], overrides: Overrides) -> _Source:
@@ -95,7 +95,7 @@ def _restored(saved: Mapping[str, Any], overrides: Overrides) -> _Source:
         [*saved["overrides"], *pairs(overrides)],
         saved["name"],
         base if base.is_dir() else Path.cwd(),
-        Mistakes("the saved grid", {}),
+        GridErrors("the saved grid", {}),
         saved.get("code", ()),
     )
 
@@ -103,10 +103,10 @@ def _restored(saved: Mapping[str, Any], overrides: Overrides) -> _Source:
 def _build(source: _Source, tuning: bool = False) -> tuple[Grid, Expansion]:
     document, settings, name, base, mistakes, code, stored = source
     document, settings = plain = _plain([document, settings])
-    sources = Sources(base, name_functions(plain, base), code, stored)
+    sources = CodeSources(base, name_functions(plain, base), code, stored)
     overrides = [Override.of(key, value) for key, value in settings]
 
-    top = _table(Given(document, ()), (), TOP_KEYS, overrides, mistakes)
+    top = _table(GivenValue(document, ()), (), TOP_KEYS, overrides, mistakes)
     for key in top.keys() - TOP_KEYS:
         mistakes.add(top[key].place, _stray_at_top(key))
     seed, trials, timeout = (_scalar(top, parameter, mistakes) for parameter in TOP_LEVEL)
@@ -163,12 +163,12 @@ def _plain(value: Any, depth: int = 0) -> Any:
 
 
 def _table(
-    given: Given | None,
-    scope: Place,
+    given: GivenValue | None,
+    scope: KeyPath,
     keys: tuple[str, ...] | None,
     overrides: list[Override],
-    mistakes: Mistakes,
-) -> Table:
+    mistakes: GridErrors,
+) -> KeyTable:
     """A table with its overrides applied. Without `keys`, it takes any key."""
     entries = table(given, keys or (), mistakes)
     for override in overrides:
@@ -178,14 +178,14 @@ def _table(
     return entries
 
 
-def _scalar(entries: Table, parameter: Parameter, mistakes: Mistakes) -> Any:
+def _scalar(entries: KeyTable, parameter: Parameter, mistakes: GridErrors) -> Any:
     if given := entries.get(parameter.name):
         with mistakes.at(given.place):
             return scalar(given.value, parameter)
     return parameter.default
 
 
-def _record(given: Given | None, overrides: list[Override], mistakes: Mistakes) -> Record:
+def _record(given: GivenValue | None, overrides: list[Override], mistakes: GridErrors) -> Record:
     keys = tuple(parameter.name for parameter in (*RECORD, RECORD_ITERATIONS))
     entries = _table(given, ("record",), keys, overrides, mistakes)
     for key in entries.keys() - keys:
@@ -199,7 +199,7 @@ def _record(given: Given | None, overrides: list[Override], mistakes: Mistakes) 
     return Record(curve, best_position, tuple(sorted(iterations)), targets)
 
 
-def _blocks(side: str, top: Table, context: Context) -> list[Block]:
+def _blocks(side: str, top: KeyTable, context: Context) -> list[Block]:
     sources = items(top.get(side))
     example = f'[[{side}]] with name = "{next(iter(BUILT_IN[side]))}"'
     if not sources or any(isinstance(source.value, str) for source in sources):

@@ -8,10 +8,10 @@ from typing import Any
 
 from functions import Parameter
 from functions.registry import SUITES
-from sweep.grid.blocks import SAMPLES
-from sweep.grid.catalog import BUILT_IN, TERMS
+from sweep.grid.blocks.reader import SAMPLES
+from sweep.grid.catalog.entries import BUILT_IN, TERMS
+from sweep.grid.catalog.problem_options import LISTS
 from sweep.grid.loading import RECORD, RECORD_ITERATIONS, TOP_LEVEL
-from sweep.grid.terms import LISTS
 
 Schema = dict[str, Any]
 

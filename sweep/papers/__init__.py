@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from sweep.errors import InputError
-from sweep.spelling import match, unknown
+from sweep.text import match, unknown
 
 PAPERS = ("ds-pso", "dms-pso", "mspso", "pso-mls", "gln-pso", "clpso")
 

@@ -16,9 +16,9 @@ from sweep.papers.samples import Samples
 from sweep.papers.verdicts import judge
 from sweep.run.launch import launch
 from sweep.run.options import LaunchOptions, without_overrides
-from sweep.run.status import Status
+from sweep.run.progress.status import Status
 from sweep.store import Results
-from sweep.store.folder import Location
+from sweep.store.backends.folder import Location
 
 SCORECARD = "_scorecard.json"
 

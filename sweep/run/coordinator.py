@@ -12,12 +12,12 @@ import cluster
 from sweep.errors import RunError
 from sweep.grid import Grid
 from sweep.run import worker
-from sweep.run.failures import FailureWatch
-from sweep.run.interrupts import Interrupts
-from sweep.run.progress import Progress, notify
-from sweep.run.recorder import Recorder
-from sweep.run.rows import RowMaker
+from sweep.run.failures import FailureMonitor
+from sweep.run.progress.display import Progress, notify
+from sweep.run.recording.recorder import Recorder
+from sweep.run.recording.rows import RowBuilder
 from sweep.run.schedule import Schedule, batch_seconds
+from sweep.run.signals.interrupts import Interrupts
 from sweep.run.trial import evaluations_so_far
 from sweep.store.writer import Store
 
@@ -29,7 +29,7 @@ SHIPPED = [Path(__file__).parents[2] / name for name in ("sweep", "algorithms", 
 
 def coordinate(
     grid: Grid,
-    maker: RowMaker,
+    maker: RowBuilder,
     done: NDArray[np.bool_],
     store: Store,
     pool: cluster.Pool,
@@ -37,7 +37,7 @@ def coordinate(
     progress: Progress,
     interrupts: Interrupts,
     job: cluster.Job | None = None,
-    watch: FailureWatch | None = None,
+    watch: FailureMonitor | None = None,
 ) -> None:
     """Run the trials that are not done. However this ends, what was reported gets stored.
 
@@ -45,7 +45,7 @@ def coordinate(
     """
     schedule = Schedule(maker.configurations, done, shuffle=store.launch_count())
     seconds = (lambda _: SERIAL_BATCH_SECONDS) if serial else batch_seconds
-    watch = watch or FailureWatch(maker.configurations, done, notify)
+    watch = watch or FailureMonitor(maker.configurations, done, notify)
     reports = pool.run(job or job_for(grid), schedule.batches(lambda: pool.cpus, seconds))
     with ExitStack() as stack:
         stack.enter_context(interrupts.enforced(serial))

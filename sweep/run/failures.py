@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from cluster import Failure, Report
 from sweep.errors import RunError
 from sweep.grid import Configuration, trial_id
-from sweep.spelling import printable
+from sweep.text import printable
 
 CAUSES_SHOWN = 3
 ENOUGH_FAILURES = 20
@@ -18,7 +18,7 @@ _MOST_LINES, _LONGEST_LINE = 12, 500
 _LIBRARY = re.compile(r"^<|/lib(64)?/python3|/(site|dist)-packages/")
 
 
-class FailureWatch:
+class FailureMonitor:
     """A sweep is hopeless when no unfinished configuration has ever produced a row, and
     every algorithm has failed on every function, in all configurations or a large sample."""
 

@@ -15,19 +15,19 @@ from sweep.errors import InputError
 from sweep.grid import Grid, GridSource, load_grid
 from sweep.options import takes_options
 from sweep.run.coordinator import coordinate
-from sweep.run.interrupts import Interrupts
-from sweep.run.leader import Leader
 from sweep.run.options import LaunchOptions, check_options
-from sweep.run.progress import Progress, notify
-from sweep.run.provenance import launch_record
+from sweep.run.progress.display import Progress, notify
+from sweep.run.progress.leader import Leader
+from sweep.run.progress.status import Status
 from sweep.run.reconcile import reconcile
-from sweep.run.rows import RowMaker
-from sweep.run.status import Status
-from sweep.run.stored_code import store_code
-from sweep.spelling import counted
+from sweep.run.recording.provenance import launch_record
+from sweep.run.recording.rows import RowBuilder
+from sweep.run.recording.stored_code import store_code
+from sweep.run.signals.interrupts import Interrupts
 from sweep.store import Results
-from sweep.store.folder import Location
+from sweep.store.backends.folder import Location
 from sweep.store.writer import Store, open_store, writing_to
+from sweep.text import plural
 
 
 @takes_options
@@ -53,7 +53,7 @@ def launch(
         loaded = load_grid(grid, options["overrides"])
         for caveat in dict.fromkeys(each for code in loaded.codes for each in code.caveats):
             notify(caveat)
-        maker = RowMaker(loaded)
+        maker = RowBuilder(loaded)
         location = Path("results", loaded.name) if out is None else out
         with open_store(location, notify) as store:
             directory = store.folder.location
@@ -78,19 +78,19 @@ def launch(
             except KeyboardInterrupt:
                 notify(
                     f"Interrupted, with {tally.done:,} of {tally.total:,} trials stored. To go on:"
-                    f"\n  {command('resume', directory, *flags(options, loaded))}"
+                    f"\n  {shell_command('resume', directory, *resume_flags(options, loaded))}"
                 )
                 raise
             return Status(directory, tally.done, tally.failed, tally.total)
 
 
-def command(*arguments: object) -> str:
+def shell_command(*arguments: object) -> str:
     """A command of ours to paste into a shell, begun the way that the user began this one."""
     program = "python -m sweep" if Path(sys.argv[0]).name == "__main__.py" else "sweep"
     return f"{program} {shlex.join(map(str, arguments))}"
 
 
-def flags(options: LaunchOptions, grid: Grid) -> list[object]:
+def resume_flags(options: LaunchOptions, grid: Grid) -> list[object]:
     """Those with which `resume` goes on as this launch began."""
     words: list[object] = ["--serial"] if options["serial"] else []
     for flag, value in (("--address", options["address"]), ("--workers", options["workers"])):
@@ -110,7 +110,7 @@ def connect(options: LaunchOptions) -> Iterator[cluster.Pool]:
         yield pool
 
 
-def _save_grid(store: Store, grid: Grid, maker: RowMaker, mode: str | None) -> None:
+def _save_grid(store: Store, grid: Grid, maker: RowBuilder, mode: str | None) -> None:
     """Record the launch, unless it runs nothing (no `mode`) and brings no new grid either."""
     plan = maker.shared.append_column("trials", pa.repeat(grid.trials, len(maker.shared)))
     with writing_to(store.folder):
@@ -127,6 +127,6 @@ def _opening(tally: Progress, configurations: int, place: str) -> str:
         else ""
     )
     return (
-        f"{counted(configurations, 'configuration')}, {counted(tally.total, 'trial')}{stored}. "
+        f"{plural(configurations, 'configuration')}, {plural(tally.total, 'trial')}{stored}. "
         f"Running {tally.left:,} using {place}."
     )

@@ -1,31 +1,29 @@
 """Comparing a directory with a grid: which trials are done, and which rows are out of date."""
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from sweep.compat import ioh_rows, narrow_revisions
 from sweep.errors import InputError
 from sweep.grid import Grid
 from sweep.grid.model import OPTIONAL_COLUMNS
-from sweep.run import ioh_rows
 from sweep.run.options import OnChange
-from sweep.run.progress import notify
-from sweep.run.rows import RowMaker
-from sweep.run.stored_code import OFFER, differences, keeps, widens
+from sweep.run.progress.display import notify
+from sweep.run.recording.rows import RowBuilder
+from sweep.run.recording.stored_code import STORED_CODE_HINT, differences, has_archive, has_code_for
 from sweep.store.writer import SUPERSEDED, Store
 
 _LABELS = ("label", "function_label")
-_WIDER = (
-    "An earlier release stored these trials, and its revisions did not cover all of the code that "
-    "they reached. What they covered is unchanged, so the trials are kept. If you have edited the "
-    "rest since, use --on-change rerun."
-)
 
 
-def reconcile(store: Store, grid: Grid, maker: RowMaker, on_change: OnChange) -> NDArray[np.bool_]:
+def reconcile(
+    store: Store, grid: Grid, maker: RowBuilder, on_change: OnChange
+) -> NDArray[np.bool_]:
     """Make the store ready for this grid's rows. Returns done[trial, configuration]."""
     survey = _Survey(grid, maker.shared, rerun=on_change == "rerun")
     for rows in store.rows.scan():
@@ -39,11 +37,17 @@ def reconcile(store: Store, grid: Grid, maker: RowMaker, on_change: OnChange) ->
     undecided = {change: n for change, n in survey.changes.items() if list(change) not in kept}
     if on_change == "stop":
         settled = [earlier[:3] for earlier in kept]
-        wider = [c for c in undecided if [*c[:3]] not in settled and widens(store.folder, *c[2:])]
+        has_code = partial(has_archive, store.folder)
+        wider = [
+            change
+            for change in undecided
+            if [*change[:3]] not in settled
+            and narrow_revisions.is_narrow_revision(*change[2:], has_code)
+        ]
         if conflicts := {change: n for change, n in undecided.items() if change not in wider}:
             raise InputError(_conflict(store, grid, conflicts))
         if wider:
-            notify(_WIDER)
+            notify(narrow_revisions.NOTICE)
             kept += map(list, wider)
     if on_change == "keep":
         kept += map(list, undecided)
@@ -139,7 +143,7 @@ def _conflict(store: Store, grid: Grid, changes: dict[tuple[str, str, str, str],
         lines[5:] = [f"  and {len(lines) - 5} more"]
     if names := differences(store.folder, grid, (change[2:] for change in changes)):
         lines.append(f"What differs: {', '.join(names[:6])}{', and more' * bool(names[6:])}")
-    stored = any(keeps(store.folder, old) for old in {change[2] for change in changes})
+    stored = any(has_code_for(store.folder, old) for old in {change[2] for change in changes})
     return "\n".join(
         [
             f"The code has changed since trials in {location} were run:",
@@ -148,6 +152,6 @@ def _conflict(store: Store, grid: Grid, changes: dict[tuple[str, str, str, str],
             "Choose one:",
             f"  --on-change rerun   run them again; the old rows move to {SUPERSEDED}/",
             "  --on-change keep    keep them, and add new trials beside them",
-            *[f"Or go on as before: resume {OFFER}"] * stored,
+            *[f"Or go on as before: resume {STORED_CODE_HINT}"] * stored,
         ]
     )

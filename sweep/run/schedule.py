@@ -6,12 +6,13 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from algorithms.settings import EVALUATION_BUDGET_KEYS
 from sweep.grid import Configuration
 from sweep.grid.model import Setting
 from sweep.run.worker import Trial, seal
 
 LARGEST_BATCH = 4096
-_BUDGETS = ("max_evaluations", "evaluations_per_dimension")
+
 GROWTH = 8
 """A batch trusts an average for at most this many times the trials that it was taken from."""
 
@@ -111,7 +112,7 @@ def _cost_kinds(configurations: Sequence[Configuration]) -> NDArray[np.int64]:
             # In built-in code the work is set by counts: of iterations, particles, dimensions.
             counts = [(n, v) for n, v in setting.parameters.items() if isinstance(v, int)]
             if setting.parameters.get("iterations") is None:  # Or by a budget alone.
-                counts = [(n, v) for n, v in counts if n in _BUDGETS] or counts
+                counts = [(n, v) for n, v in counts if n in EVALUATION_BUDGET_KEYS] or counts
             by_setting[setting.key] = f"{setting.name} {counts}"
         return by_setting[setting.key]
 

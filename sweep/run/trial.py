@@ -6,9 +6,9 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from sweep.grid import Configuration, Record, identity, trial_id
-from sweep.grid.catalog import algorithm_for, problem_for
-from sweep.usercode.running import run_with
-from sweep.usercode.structures import arguments
+from sweep.grid.catalog.entries import algorithm_for, problem_for
+from sweep.usercode.parameters.structures import arguments
+from sweep.usercode.trial_context import run_with
 
 if TYPE_CHECKING:
     import numpy as np

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from sweep.errors import InputError
-from sweep.store.folder import Folder
+from sweep.store.backends.folder import Folder
 from sweep.store.side_files import read_json, write_json
 
 LAUNCHES = "_launches"

@@ -5,17 +5,17 @@ Each launch's record holds a copy, from which a lost or damaged one is rebuilt.
 
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
-from itertools import dropwhile
 from typing import Any
 
 import pyarrow as pa
 
+from sweep.compat import format_1
 from sweep.errors import InputError
+from sweep.store.backends.folder import Folder
 from sweep.store.columns import result_schema, widen
-from sweep.store.folder import Folder
 from sweep.store.launches import newest_first
-from sweep.store.parts import DamagedPart, Parts, decode
-from sweep.store.side_files import OLD_PLAN, PLAN, read_json, write_json
+from sweep.store.parts.reader import DamagedPart, PartReader, decode
+from sweep.store.side_files import PLAN, read_json, write_json
 
 FORMAT = 2
 MANIFEST = "_sweep.json"
@@ -40,16 +40,6 @@ class Manifest:
 
 
 _LISTS = {"algorithm_parameters": str, "function_parameters": str, "kept_revisions": list}
-_OF_BUILT_IN_FUNCTIONS = {
-    "lower",
-    "upper",
-    "shift",
-    "shift_fraction",
-    "centered",
-    "rotate",
-    "instance",
-}
-"""As they were when format 1 was written."""
 
 
 def find_manifest(folder: Folder) -> Manifest | None:
@@ -98,19 +88,14 @@ def _parsed(folder: Folder, saved: Any) -> Manifest | None:
 def _deduced(folder: Folder) -> Manifest | None:
     """For a directory with no copy, as in format 1: sort the stored columns into the two kinds."""
     records = list(filter(None, newest_first(folder)))
-    parts, schemas = Parts(folder), []
+    parts, schemas = PartReader(folder), []
     for name in parts.names():
         with suppress(DamagedPart, FileNotFoundError):
             schemas.append(parts.schema(name))
     if not records and not schemas:
         return None
     stored = _parameters(widen(schemas).names)
-    # One grid's columns are its algorithms' parameters and then, from `lower` on, its functions'.
-    planned = _planned_parameters(folder)
-    of_functions = _OF_BUILT_IN_FUNCTIONS | set(dropwhile(lambda name: name != "lower", planned))
-    for record in records:
-        for block in record["grid"].get("document", {}).get("functions", []):
-            of_functions |= set(block)
+    of_functions = format_1.function_parameters(_planned_parameters(folder), records)
     return Manifest(
         format=1,
         algorithm_parameters=[name for name in stored if name not in of_functions],
@@ -119,7 +104,7 @@ def _deduced(folder: Folder) -> Manifest | None:
 
 
 def _planned_parameters(folder: Folder) -> list[str]:
-    for name in (PLAN, OLD_PLAN):
+    for name in (PLAN, format_1.PLAN_FILE):
         with suppress(OSError, ValueError, pa.ArrowException):
             return decode(folder.read(name) or b"").column_names
     return []

@@ -6,15 +6,16 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sweep.compat import format_1
 from sweep.errors import InputError, RunError
+from sweep.store.backends.folder import Location, open_folder
 from sweep.store.columns import conform, failure_schema, result_schema, widen
-from sweep.store.folder import Location, open_folder
-from sweep.store.following import Follower
+from sweep.store.errors import cause, reading_from
 from sweep.store.launches import read_launches
 from sweep.store.manifest import MANIFEST, find_manifest
-from sweep.store.parts import FAILURES, Parts, decode
-from sweep.store.side_files import OLD_PLAN, PLAN, PROGRESS, read_json
-from sweep.store.trouble import cause, reading_from
+from sweep.store.parts.polling import PartPoller
+from sweep.store.parts.reader import FAILURES, PartReader, decode
+from sweep.store.side_files import PLAN, PROGRESS, read_json
 
 
 class Results:
@@ -31,8 +32,8 @@ class Results:
             raise InputError(f"There is no results directory at {self.location}.")
         self.algorithm_parameters = tuple(manifest.algorithm_parameters)
         self.function_parameters = tuple(manifest.function_parameters)
-        self._rows = Parts(self.folder)
-        self._failures = Parts(self.folder, FAILURES)
+        self._rows = PartReader(self.folder)
+        self._failures = PartReader(self.folder, FAILURES)
 
     def schema(self) -> pa.Schema:
         with reading_from(self.folder):
@@ -58,9 +59,9 @@ class Results:
 
     def follow(
         self, columns: Sequence[str] | None = None, where: pc.Expression | None = None
-    ) -> Follower:
+    ) -> PartPoller:
         """A reader whose `poll` gives the rows that are new since its last call."""
-        return Follower(self._rows, columns, where)
+        return PartPoller(self._rows, columns, where)
 
     def failures(self) -> pa.Table:
         """The latest failure of each trial that has failed and has not finished since."""
@@ -88,7 +89,9 @@ class Results:
         """The latest grid's configurations, a row each, with its `seed` and `trials`."""
         # The new name twice, as a migration may rename the file between the first two.
         found = (
-            data for name in (PLAN, OLD_PLAN, PLAN) if (data := self.read_file(name)) is not None
+            data
+            for name in (PLAN, format_1.PLAN_FILE, PLAN)
+            if (data := self.read_file(name)) is not None
         )
         data = next(found, None)
         try:

@@ -4,10 +4,9 @@ import json
 from typing import Any
 
 from sweep.errors import InputError
-from sweep.store.folder import Folder
+from sweep.store.backends.folder import Folder
 
 PLAN = "_plan/configurations.pq"
-OLD_PLAN = "_plan/configurations.parquet"
 PROGRESS = "_progress.json"
 SUPERSEDED = "_superseded"
 DAMAGED = "_damaged"

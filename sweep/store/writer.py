@@ -7,17 +7,24 @@ from typing import Any
 
 import pyarrow as pa
 
+from sweep.compat import format_1
 from sweep.errors import InputError, RunError
 from sweep.store import launches
-from sweep.store.folder import Folder, Location, open_folder
-from sweep.store.guards import vet
-from sweep.store.lease import Lease, TakenOver
-from sweep.store.manifest import MANIFEST, Manifest, copied_manifest, find_manifest, read_manifest
-from sweep.store.migration import migrate
-from sweep.store.parts import FAILURES, Parts, encode
-from sweep.store.series import Series
+from sweep.store.backends.folder import Folder, Location, open_folder
+from sweep.store.backends.lease import Lease, TakenOver
+from sweep.store.errors import retry_write, writing_to
+from sweep.store.manifest import (
+    FORMAT,
+    MANIFEST,
+    Manifest,
+    copied_manifest,
+    find_manifest,
+    read_manifest,
+)
+from sweep.store.parts.reader import FAILURES, PartReader, encode
+from sweep.store.parts.writer import PartWriter
 from sweep.store.side_files import PLAN, PROGRESS, SUPERSEDED, write_json
-from sweep.store.trouble import persist, writing_to
+from sweep.store.validation import vet
 
 __all__ = ["SUPERSEDED", "Store", "open_store", "writing_to"]
 
@@ -29,8 +36,8 @@ class Store:
         self.folder = folder
         self.lease = lease
         self.manifest = manifest
-        self.rows = Series(Parts(folder), lease.launch, notify)
-        self.failures = Series(Parts(folder, FAILURES), lease.launch, notify)
+        self.rows = PartWriter(PartReader(folder), lease.launch, notify)
+        self.failures = PartWriter(PartReader(folder, FAILURES), lease.launch, notify)
 
     def launch_count(self) -> int:
         return launches.launch_count(self.folder)
@@ -69,13 +76,13 @@ def open_store(location: Location, notify: Callable[[str], None]) -> Iterator[St
             vet(folder)
             lease = stack.enter_context(folder.lock(notify))
             manifest = _sound_manifest(folder, notify)
-            migrate(folder, manifest)
+            _migrate(folder, manifest)
             store = Store(folder, lease, manifest, notify)
             store.set_progress(None)
         try:
             yield store
             with writing_to(folder):
-                persist(folder, store.close)
+                retry_write(folder, store.close)
         except TakenOver as lost:
             raise _named(lost, store) from None
         except BaseException:
@@ -86,6 +93,16 @@ def open_store(location: Location, notify: Callable[[str], None]) -> Iterator[St
             with suppress(OSError, TakenOver):
                 lease.check()
                 folder.delete(PROGRESS)
+
+
+def _migrate(folder: Folder, manifest: Manifest) -> None:
+    """Every launch looks for old file names, which finishes a migration that was cut short."""
+    if manifest.format < FORMAT:
+        manifest.format = FORMAT
+        manifest.save(folder)  # First, so that a release that knows only format 1 keeps out.
+    for name, new_name in format_1.renamed_files(folder.names).items():
+        with suppress(FileNotFoundError):
+            folder.move(name, new_name)
 
 
 def _sound_manifest(folder: Folder, notify: Callable[[str], None]) -> Manifest:

@@ -4,13 +4,13 @@ import pickle
 import sys
 from pathlib import Path, PurePosixPath
 
-from cluster import ClusterError, jobs
+from cluster import ClusterError, ray_jobs
 from sweep.errors import InputError, RunError
 from sweep.grid import GridSource, load_grid
 from sweep.run.coordinator import SHIPPED
 from sweep.run.launch import launch
 from sweep.run.options import RunOptions
-from sweep.run.status import Status
+from sweep.run.progress.status import Status
 
 _REQUEST = "launch.pickle"
 
@@ -28,7 +28,7 @@ def submit_to_ray(grid: GridSource, out: str, address: str, options: RunOptions)
     loaded = load_grid(grid, options["overrides"])
     request = {"grid": loaded, "out": out, **options, "overrides": ()}
     try:
-        return jobs.submit(
+        return ray_jobs.submit(
             address, f"python -m {__name__}", SHIPPED, {_REQUEST: pickle.dumps(request)}
         )
     except ClusterError as error:

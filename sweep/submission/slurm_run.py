@@ -18,9 +18,9 @@ from cluster import ClusterError
 from cluster.slurm import allocation, batch
 from sweep.errors import InputError, RunError
 from sweep.run.launch import launch
-from sweep.run.progress import notify
+from sweep.run.progress.display import notify
 from sweep.store import Results
-from sweep.store.lease import EXPIRY_SECONDS
+from sweep.store.backends.lease import EXPIRY_SECONDS
 from sweep.submission.ray_job import conclude
 
 MARGIN_SECONDS = 60

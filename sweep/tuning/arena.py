@@ -13,16 +13,16 @@ import cluster
 from functions.engine.merit import merit
 from sweep.errors import RunError
 from sweep.grid import Grid, Record
+from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.model import Setting
-from sweep.grid.space import Space
 from sweep.run.coordinator import coordinate, job_for
-from sweep.run.failures import FailureWatch
-from sweep.run.interrupts import Interrupts
+from sweep.run.failures import FailureMonitor
 from sweep.run.options import LaunchOptions
-from sweep.run.progress import Progress, notify
+from sweep.run.progress.display import Progress, notify
+from sweep.run.progress.status import RACE_TOTAL, RACE_TRIALS
 from sweep.run.reconcile import reconcile
-from sweep.run.rows import RowMaker
-from sweep.run.status import RACE_TOTAL, RACE_TRIALS
+from sweep.run.recording.rows import RowBuilder
+from sweep.run.signals.interrupts import Interrupts
 from sweep.store import Results
 from sweep.store.writer import Store, writing_to
 from sweep.tuning.race import Request, Values
@@ -45,7 +45,7 @@ _FAILURE = Outcome(np.nan, np.nan, np.nan)
 class Arena:
     def __init__(
         self,
-        space: Space,
+        space: SearchSpace,
         store: Store,
         pool: Callable[[], cluster.Pool],
         options: LaunchOptions,
@@ -119,7 +119,7 @@ class Arena:
         if not new:
             return
         grid, functions = self._space.grid_of(new), len(self._space.functions)
-        self._shared.append(RowMaker(grid).shared)
+        self._shared.append(RowBuilder(grid).shared)
         ids = self._shared[-1]["config_id"].to_pylist()
         self._outcomes |= {config_id: {} for config_id in ids}
         for index, setting in enumerate(new):
@@ -134,18 +134,18 @@ class Arena:
     def _reconcile(self, grid: Grid) -> None:
         grid = replace(grid, trials=1)
         with writing_to(self._store.folder):
-            reconcile(self._store, grid, RowMaker(grid), self._options["on_change"])
+            reconcile(self._store, grid, RowBuilder(grid), self._options["on_change"])
 
     def _run(self, settings: Sequence[Setting], done: NDArray[np.bool_]) -> None:
         grid = self._space.grid_of(settings)
-        maker = RowMaker(grid)
+        maker = RowBuilder(grid)
         watch = _Watch(maker, done, self._causes, may_give_up=not self._tally.done)
         pool, serial, tally = self._pool(), self._options["serial"], self._tally
         coordinate(
             grid, maker, done, self._store, pool, serial, tally, self._interrupts, self._job, watch
         )
         if watch.finished:
-            bare = RowMaker(replace(grid, record=_BARE))
+            bare = RowBuilder(replace(grid, record=_BARE))
             self._note(bare.results(watch.finished))
 
     def _note(self, rows: pa.Table) -> None:
@@ -171,11 +171,11 @@ class Arena:
             self._outcomes[config_id][trial] = Outcome(*outcome)
 
 
-class _Watch(FailureWatch):
+class _Watch(FailureMonitor):
     """Keeps a round's results, and shows each cause of failure once in the whole race."""
 
     def __init__(
-        self, maker: RowMaker, done: NDArray[np.bool_], causes: set[str], may_give_up: bool
+        self, maker: RowBuilder, done: NDArray[np.bool_], causes: set[str], may_give_up: bool
     ) -> None:
         super().__init__(maker.configurations, done, notify)
         self._causes = causes

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from algorithms.settings import BUDGET_KEYS
 from sweep.grid.model import Setting
-from sweep.grid.regions import Draw
+from sweep.grid.sampling.regions import Draw
 from sweep.tuning.race import Entry, Race, Values
 from sweep.tuning.search import Planner, Search
 from sweep.tuning.standings import Standings
@@ -15,7 +16,6 @@ LEAST_LAPS = 6
 
 _TEST_SHARE = 0.08
 _ENOUGH_PAIRS = 300
-_BUDGET_KEYS = {"iterations", "max_evaluations", "evaluations_per_dimension"}
 
 
 class Finalist(NamedTuple):
@@ -75,7 +75,7 @@ def _defaults(winner: Draw) -> Setting | None:
     region = winner.region
     point = dict(region.fixed)
     for dimension, share in zip(region.dimensions, winner.place, strict=True):
-        if _BUDGET_KEYS.intersection(dimension.keys):
+        if set(BUDGET_KEYS).intersection(dimension.keys):
             point |= dimension.at(share)
     point.pop("label", None)
     setting = region.variant.setting(point)

@@ -4,16 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
+from algorithms.settings import BUDGET_KEYS
 from sweep.errors import InputError
+from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.model import Setting
-from sweep.grid.space import Space
 from sweep.tuning.arena import Arena
 from sweep.tuning.race import Race, racing_trials
 
 _SAME_BUDGET = 1.01  # Whole iterations rarely end on the same count.
 
 
-def left_out(space: Space) -> str | None:
+def left_out(space: SearchSpace) -> str | None:
     """A warning if some settings cannot race. Raises InputError if there is no race at all."""
     pairings = space.grid.pairings
     whole = sum(pairing.functions.bit_count() == len(space.functions) for pairing in pairings)
@@ -31,10 +32,7 @@ def left_out(space: Space) -> str | None:
 def unequal_budgets(race: Race, arena: Arena, name: Callable[[Setting], str]) -> str | None:
     """A warning if settings made different numbers of evaluations, other than by ending early."""
     settings = [entrant.draw.setting for entrant in race.entrants.values()]
-    caps = {
-        tuple(map(s.parameters.get, ("iterations", "max_evaluations", "evaluations_per_dimension")))
-        for s in settings
-    }
+    caps = {tuple(map(s.parameters.get, BUDGET_KEYS)) for s in settings}
     if len(caps) == 1 and (cap := caps.pop())[0] is None and any(cap):
         return None
     _, shown, spent = np.concatenate([arena.outcomes(s, racing_trials(0, 1)) for s in settings], 2)

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 
 from sweep.errors import InputError
+from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.model import Setting
-from sweep.grid.space import Space
-from sweep.run.progress import notify
-from sweep.run.race_log import RACE, RaceLog, read_race
+from sweep.run.progress.display import notify
+from sweep.run.recording.race_log import RACE, RaceLog, read_race
 from sweep.store import Results
 from sweep.store.writer import Store, writing_to
 from sweep.tuning.course import Course
@@ -24,7 +24,7 @@ _LEADERS = 10
 
 
 class Journal:
-    def __init__(self, space: Space, store: Store, budget: int) -> None:
+    def __init__(self, space: SearchSpace, store: Store, budget: int) -> None:
         self._space, self._store = space, store
         self._decided = self._played = 0
         digest, location = _digest(space), store.folder.location
@@ -111,7 +111,7 @@ def _shown(score: float) -> float:
     return round(min(max(float(score), 0.0), 1.0), 4)
 
 
-def _digest(space: Space) -> str:
+def _digest(space: SearchSpace) -> str:
     saved = space.grid.saved
     document = {k: v for k, v in saved["document"].items() if k not in ("record", "timeout")}
     revisions = [region.variant.entry.revision for region in space.regions]

@@ -4,12 +4,12 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.model import Setting
-from sweep.grid.regions import Draw
-from sweep.grid.space import Space
+from sweep.grid.sampling.regions import Draw
 
 
-def setting_name(space: Space, setting: Setting) -> str:
+def setting_name(space: SearchSpace, setting: Setting) -> str:
     """Its algorithm, with the parameters that tell the space's settings of it apart."""
     regions = [region for region in space.regions if region.name == setting.name]
     keys = [key for region in regions for each in region.dimensions for key in each.keys]

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.model import Setting
-from sweep.grid.regions import Draw
-from sweep.grid.space import Space
+from sweep.grid.sampling.regions import Draw
 
 Values = NDArray[np.float64]
 """A row for each function and a column for each trial. Lower is better, and NaN is a failure."""
@@ -52,7 +52,7 @@ class Entry(NamedTuple):
 
 @dataclass
 class Race:
-    space: Space
+    space: SearchSpace
     run: Runner
     entrants: dict[str, Entrant] = field(default_factory=dict)
     fresh: dict[str, Values] = field(default_factory=dict)

@@ -4,15 +4,15 @@ from typing import Unpack
 
 from sweep.errors import InputError
 from sweep.options import takes_options
-from sweep.run.interrupts import Interrupts
 from sweep.run.launch import launch
 from sweep.run.options import LaunchOptions, check_options, without_overrides
-from sweep.run.progress import notify
-from sweep.run.race_log import read_race
-from sweep.run.status import Status, status
-from sweep.run.stored_code import saved_grid, saved_space
+from sweep.run.progress.display import notify
+from sweep.run.progress.status import Status, status
+from sweep.run.recording.race_log import read_race
+from sweep.run.recording.stored_code import saved_grid, saved_space
+from sweep.run.signals.interrupts import Interrupts
 from sweep.store import Results
-from sweep.store.folder import Location
+from sweep.store.backends.folder import Location
 
 
 @takes_options

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from sweep.grid.regions import Draw, Place, Region, in_turns
+from sweep.grid.sampling.regions import Draw, Region, UnitPoint, interleave
 from sweep.tuning.race import Entry, Race
 from sweep.tuning.standings import Standings
 
@@ -74,7 +74,7 @@ class Search:
             by_region.setdefault(draw.region, []).append(draw)
         streams = [*by_region.values(), *(region.draws() for region in self._space.open)]
         # A bound on the draws, in case `exclude` at the top of the grid leaves out nearly all.
-        new = self._new(itertools.islice(in_turns(streams), 2000 + 50 * count))
+        new = self._new(itertools.islice(interleave(streams), 2000 + 50 * count))
         return [Entry(draw, self._first_laps) for draw in itertools.islice(new, count)]
 
     def _drawing(self, number: int) -> list[Entry]:
@@ -95,7 +95,7 @@ class Search:
         best = [standings.entrants[i].draw for i in standings.hopeful.argsort(kind="stable")]
         parents = [draw for draw in best if draw.region in space.open and draw.region.dimensions]
         waiting = list(self._new(iter(space.sampled)))
-        tries: list[tuple[Region, Place]] = []
+        tries: list[tuple[Region, UnitPoint]] = []
         for _ in range(count * _TRIES if parents or waiting else 0):
             if waiting and (not parents or random.random() < 0.5):
                 tries.append(waiting[random.randint(len(waiting))][:2])
@@ -142,7 +142,7 @@ class Search:
                 yield draw
 
 
-def _moved(parent: Draw, spread: float, random: np.random.RandomState) -> Place:
+def _moved(parent: Draw, spread: float, random: np.random.RandomState) -> UnitPoint:
     """Numbers take a normal step of a random size, and categories are now and then redrawn."""
     count = len(parent.place)
     moved = parent.place + spread * random.uniform(0.3, 1.5) * random.standard_normal(count)

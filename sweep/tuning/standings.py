@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from sweep.grid.regions import Place, Region
+from sweep.grid.sampling.regions import Region, UnitPoint
 from sweep.tuning.model import Array, Belief, Evidence, Model
 from sweep.tuning.race import Entrant, Race
 
@@ -60,7 +60,7 @@ class Standings:
         order.sort(key=lambda index: 4 * self.entrants[index].laps < most)
         return [(self.entrants[index], float(self.expected[index])) for index in order[:count]]
 
-    def promise(self, places: Sequence[tuple[Region, Place]]) -> Array:
+    def promise(self, places: Sequence[tuple[Region, UnitPoint]]) -> Array:
         """The same hope for settings that have not run."""
         belief = self._model.predict(self._places(places))
         return self._score(belief, _HOPE / np.sqrt(len(self._field)))
@@ -74,7 +74,7 @@ class Standings:
         # The small term orders those that would lead the whole field.
         return (np.mean(ranks, axis=0) + 1e-3 * values.mean(axis=1)).round(9)
 
-    def _places(self, places: Sequence[tuple[Region, Place]]) -> Array:
+    def _places(self, places: Sequence[tuple[Region, UnitPoint]]) -> Array:
         """Blocks share the column of a parameter that they share, and the last tells them apart."""
         numbers = {region: number for number, region in enumerate(self._regions)}
         table = np.full((len(places), len(self._columns) + 1), 0.5)

@@ -14,18 +14,18 @@ import numpy as np
 import cluster
 from sweep.errors import InputError
 from sweep.grid import GridSource, limits
+from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.loading import load_space
-from sweep.grid.space import Space
 from sweep.options import takes_options
-from sweep.run.interrupts import Interrupts
-from sweep.run.launch import command, connect, flags
+from sweep.run.launch import connect, resume_flags, shell_command
 from sweep.run.options import LaunchOptions, check_options
-from sweep.run.progress import Progress, notify
-from sweep.run.provenance import launch_record
-from sweep.run.stored_code import store_code
-from sweep.spelling import counted, printable
-from sweep.store.folder import Location
+from sweep.run.progress.display import Progress, notify
+from sweep.run.recording.provenance import launch_record
+from sweep.run.recording.stored_code import store_code
+from sweep.run.signals.interrupts import Interrupts
+from sweep.store.backends.folder import Location
 from sweep.store.writer import Store, open_store, writing_to
+from sweep.text import plural, printable
 from sweep.tuning import fairness, naming
 from sweep.tuning.arena import Arena
 from sweep.tuning.course import LEAST_LAPS, Course
@@ -83,7 +83,11 @@ def tune(
 
 
 def tune_space(
-    space: Space, out: Location | None, budget: int, options: LaunchOptions, interrupts: Interrupts
+    space: SearchSpace,
+    out: Location | None,
+    budget: int,
+    options: LaunchOptions,
+    interrupts: Interrupts,
 ) -> Tuning:
     budget = _checked(budget, len(space.functions))
     cautions: list[str] = []
@@ -98,13 +102,15 @@ def tune_space(
             with interrupts.deferred(), ExitStack() as stack:
                 return _race(space, store, options, tally, interrupts, stack, cautions)
         except KeyboardInterrupt:
-            again = command("resume", store.folder.location, *flags(options, space.grid))
+            again = shell_command(
+                "resume", store.folder.location, *resume_flags(options, space.grid)
+            )
             notify(f"Interrupted, after {tally.done:,} of {budget:,} trials. To go on:\n  {again}")
             raise
 
 
 def _race(
-    space: Space,
+    space: SearchSpace,
     store: Store,
     options: LaunchOptions,
     tally: Progress,
@@ -165,7 +171,7 @@ def _checked(budget: Any, functions: int) -> int:
         budget = int(budget)
     if not hasattr(budget, "__index__") or not least <= budget <= limits.RACE_TRIALS:
         raise InputError(
-            f"The budget of a race on {counted(functions, 'function')} is a whole number of "
+            f"The budget of a race on {plural(functions, 'function')} is a whole number of "
             f"trials from {least:,} to {limits.RACE_TRIALS:,}, not {budget!r}."
         )
     return operator.index(budget)
@@ -179,10 +185,10 @@ def _caution(cautions: list[str], text: str | None) -> str | None:
     return text
 
 
-def _opening(space: Space, budget: int, place: str) -> str:
-    settings = "continuous ranges" if space.size == np.inf else counted(int(space.size), "setting")
+def _opening(space: SearchSpace, budget: int, place: str) -> str:
+    settings = "continuous ranges" if space.size == np.inf else plural(int(space.size), "setting")
     return (
-        f"Tuning over {settings} on {counted(len(space.functions), 'function')}, "
+        f"Tuning over {settings} on {plural(len(space.functions), 'function')}, "
         f"with at most {budget:,} trials, using {place}."
     )
 

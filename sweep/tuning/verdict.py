@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sweep.analysis.statistics.significance import holm, wilcoxon
-from sweep.spelling import counted
+from sweep.text import plural
 from sweep.tuning.course import Finalist
 from sweep.tuning.race import Values
 
@@ -46,7 +46,7 @@ def tested(finalists: Sequence[Finalist], names: Sequence[str]) -> list[dict[str
 
 
 def verdict(rows: Sequence[dict[str, Any]]) -> str:
-    sentences = [f"Each finalist ran {counted(rows[0]['trials'], 'fresh trial')}."]
+    sentences = [f"Each finalist ran {plural(rows[0]['trials'], 'fresh trial')}."]
     for row in rows:
         if row["role"] == "defaults":
             figures = f"it won {row['wins']:.0%} of them, p = {row['p']:.2g}"

@@ -1,6 +1,6 @@
 """Users' objectives and algorithms: finding, hashing, carrying, storing and running their code."""
 
 from sweep.usercode.code import UserCode
-from sweep.usercode.finding import find_code
+from sweep.usercode.discover.finding import find_code
 
 __all__ = ["UserCode", "find_code"]

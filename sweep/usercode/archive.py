@@ -10,8 +10,8 @@ from dataclasses import asdict
 from typing import Any
 
 from sweep.errors import InputError
-from sweep.usercode.bundle import Bundle, digest, portable
-from sweep.usercode.code import Piece, UserCode
+from sweep.usercode.code import FunctionReference, UserCode
+from sweep.usercode.sources.bundle import SourceBundle, digest, portable
 
 _CONTENTS = "contents.json"
 _PICKLE = "functions.pickle"
@@ -41,7 +41,7 @@ def pack(code: UserCode) -> bytes:
     return buffer.getvalue()
 
 
-def unpack(data: bytes, pieces: Sequence[Piece], revision: str) -> UserCode:
+def unpack(data: bytes, pieces: Sequence[FunctionReference], revision: str) -> UserCode:
     """The code as it was packed. None of it runs until it is loaded."""
     contents, members = _opened(data)
     if contents is None or contents["revision"] != revision:
@@ -55,7 +55,7 @@ def unpack(data: bytes, pieces: Sequence[Piece], revision: str) -> UserCode:
     if saved := contents["bundle"]:
         files = {path: members[_member(path)] for path in saved["files"]}
         lists = {key: tuple(saved[key]) for key in ("data", "programs")}
-        bundle = Bundle(**saved | lists | {"files": files})
+        bundle = SourceBundle(**saved | lists | {"files": files})
     return UserCode(
         tuple(pieces),
         revision,

@@ -12,9 +12,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from sweep.usercode import seeding
-from sweep.usercode.bundle import Bundle
-from sweep.usercode.importer import Space, space_of
+from sweep.usercode.runtime import seeding
+from sweep.usercode.runtime.importer import ModuleSpace, space_of
+from sweep.usercode.sources.bundle import SourceBundle
 
 MAIN = "name"
 """The role of the objective or algorithm itself, after the key that names it."""
@@ -23,7 +23,7 @@ ONE_AT_A_TIME = threading.RLock()
 """Modules, seeds and the working directory belong to the process, and not to a thread."""
 
 
-class Piece(NamedTuple):
+class FunctionReference(NamedTuple):
     """One function, and what it is for."""
 
     role: str
@@ -49,9 +49,9 @@ class UserCode:
     installed on every worker.
     """
 
-    pieces: tuple[Piece, ...]
+    pieces: tuple[FunctionReference, ...]
     revision: str
-    bundle: Bundle | None = None
+    bundle: SourceBundle | None = None
     pickled: bytes | None = field(default=None, compare=False, repr=False)
     original: Thawed | None = field(default=None, repr=False)
     """What was pickled. A serial run calls the caller's own objects."""
@@ -83,7 +83,7 @@ class UserCode:
         return bool(self.bundle or self.pickled)
 
     @property
-    def space(self) -> Space | None:
+    def space(self) -> ModuleSpace | None:
         """Where its modules are; None if they are the process's own."""
         return space_of(self.bundle) if self.bundle and not self.original else None
 
@@ -113,7 +113,7 @@ class UserCode:
 
 
 @lru_cache(maxsize=256)
-def _function(piece: Piece, space: Space | None) -> Callable[..., Any]:
+def _function(piece: FunctionReference, space: ModuleSpace | None) -> Callable[..., Any]:
     assert piece.module
     found: Any = _module(piece.module, space)
     for part in piece.name.rpartition(":")[2].split("."):
@@ -121,13 +121,13 @@ def _function(piece: Piece, space: Space | None) -> Callable[..., Any]:
     return found
 
 
-def _module(name: str, space: Space | None) -> ModuleType:
+def _module(name: str, space: ModuleSpace | None) -> ModuleType:
     with _importing(space):
         return space.load(name) if space else import_module(name)
 
 
 @lru_cache(maxsize=256)
-def _thaw(code: UserCode, space: Space | None) -> Thawed:
+def _thaw(code: UserCode, space: ModuleSpace | None) -> Thawed:
     assert code.pickled
     with _importing(space):
         return Thawed(*pickle.loads(code.pickled))
@@ -141,7 +141,7 @@ def _callers_generators(code: UserCode) -> dict[str, Any]:
 
 
 @contextmanager
-def _importing(space: Space | None) -> Iterator[None]:
+def _importing(space: ModuleSpace | None) -> Iterator[None]:
     # What it prints on import is not our result.
     with ONE_AT_A_TIME, redirect_stdout(sys.stderr), space.active() if space else nullcontext():
         yield

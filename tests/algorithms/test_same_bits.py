@@ -102,6 +102,6 @@ def test_an_edit_to_a_swarm_step_in_a_subfolder_recompiles(tmp_path):
         return int(subprocess.check_output(command, cwd=tmp_path, env=os.environ | where))
 
     assert evaluations() == 90
-    ledger = tmp_path / "algorithms" / "steps" / "ledger.py"
-    ledger.write_text(ledger.read_text().replace("evaluations += 1", "evaluations += 10"))
+    counter = tmp_path / "algorithms" / "steps" / "state" / "evaluation_counter.py"
+    counter.write_text(counter.read_text().replace("evaluations += 1", "evaluations += 10"))
     assert evaluations() == 900

@@ -7,7 +7,7 @@ import pandas as pd
 
 import sweep
 from sweep.store import Results
-from sweep.store.folder import open_folder
+from sweep.store.backends.folder import open_folder
 
 MOST_TRIALS = 6
 COMPARED = ["trial_id", "best_value", "evaluations", "best_position"]

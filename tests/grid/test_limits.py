@@ -1,7 +1,7 @@
 import pytest
 
 from sweep.grid import load_grid
-from sweep.grid.blocks import Variant
+from sweep.grid.blocks.reader import Variant
 from tests.support.grids import grid, refusal
 
 

@@ -10,7 +10,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import sweep
-from sweep.store import Results, tails
+from sweep.store import Results
+from sweep.store.parts import open_part
 from sweep.store.side_files import PLAN
 from tests.support.sweeps import bits, cli, grid_file, started, stored, tiny_grid
 
@@ -45,7 +46,7 @@ DAMAGE = {
 @pytest.mark.parametrize("number", [0, 2])
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_part_is_set_aside_and_run_again(tmp_path, capsys, monkeypatch, damage, number):
-    monkeypatch.setattr(tails, "PART_BYTES", 500)
+    monkeypatch.setattr(open_part, "PART_BYTES", 500)
     for trials in (1, 2, 3):
         sweep.launch(tiny_grid(trials), tmp_path, serial=True)
     sound = bits(tmp_path)

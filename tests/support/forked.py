@@ -104,17 +104,19 @@ def _arrange(out, kill_at=None, freeze_at=(), host=None, flock="works", lease="w
         notices that it has been taken over.
     settings: `expiry` of a claim, `patience` with S3 and `flush`, in seconds; `part_bytes`.
     """
-    from sweep.run import coordinator, recorder
-    from sweep.store import lease as leases
-    from sweep.store import tails, trouble
-    from sweep.store.s3 import S3Folder
+    from sweep.run import coordinator
+    from sweep.run.recording import recorder
+    from sweep.store import errors
+    from sweep.store.backends import lease as leases
+    from sweep.store.backends.s3 import S3Folder
+    from sweep.store.parts import open_part
 
     coordinator.SERIAL_BATCH_SECONDS = 1e-6
     recorder.FLUSH_SECONDS = settings.get("flush", 0)
     if not recorder.FLUSH_SECONDS:
         recorder.BACKLOG_BYTES = 1
-    tails.PART_BYTES = settings.get("part_bytes", 8000)
-    trouble.PAUSE_SECONDS = 0.01
+    open_part.PART_BYTES = settings.get("part_bytes", 8000)
+    errors.PAUSE_SECONDS = 0.01
     S3Folder.patience = settings.get("patience", 60)
     if expiry := settings.get("expiry"):
         leases.EXPIRY_SECONDS, leases.RENEW_SECONDS = expiry, expiry / 2
@@ -155,19 +157,19 @@ def _no_flock(*_):
 
 def _launch(grid, out, files, conditions):
     import sweep
-    from sweep.store.series import Series
+    from sweep.store.parts.writer import PartWriter
 
     said, stored = (os.open(f"{files}/{n}", os.O_WRONLY | os.O_CREAT) for n in ("said", "stored"))
     os.dup2(said, 1)
     os.dup2(said, 2)
-    append = Series.append
+    append = PartWriter.append
 
     def append_and_tell(series, rows):
         append(series, rows)
         if "best_value" in rows.column_names:
             os.write(stored, "".join(f"{each}\n" for each in rows["trial_id"]).encode())
 
-    Series.append = append_and_tell
+    PartWriter.append = append_and_tell
     _arrange(out, **conditions)
     try:
         if grid is None:
@@ -185,7 +187,7 @@ def _serve():
     import traceback
 
     import sweep
-    from sweep.run import provenance
+    from sweep.run.recording import provenance
     from tests.support.sweeps import tiny_grid
 
     provenance.version = functools.cache(provenance.version)  # A third of a launch's time.

@@ -12,7 +12,7 @@ import pytest
 import sweep
 from sweep import InputError, RunError
 from sweep.grid import load_grid
-from sweep.run.race_log import read_race
+from sweep.run.recording.race_log import read_race
 from sweep.store import Results
 from sweep.tuning.arena import Arena
 from tests.support.scripted import scripting

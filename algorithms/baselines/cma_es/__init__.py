@@ -1,7 +1,7 @@
 """The parameters and defaults of cma-es."""
 
 from algorithms.engine.baseline import Baseline, population
-from functions.parameters import Parameter
+from functions.parameters import MAX_MAGNITUDE, Parameter
 
 GROWTH = {"same-size": 1, "ipop": 2, "never": 0}
 """The factor by which each kind of restart multiplies the population."""
@@ -24,7 +24,9 @@ CMA_ES = Baseline(
             "never: end the trial",
             choices=tuple(GROWTH),
         ),
-        Parameter("tol_fun", float, 1e-12, "stop when recent values lie within this", 0, 1e100),
+        Parameter(
+            "tol_fun", float, 1e-12, "stop when recent values lie within this", 0, MAX_MAGNITUDE
+        ),
         Parameter("tol_x", float, 1e-12, "stop when steps fall to this share of the first", 0, 1),
         Parameter(
             "decomposition_period",

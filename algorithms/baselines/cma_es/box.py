@@ -8,10 +8,10 @@ open. Here it is added to the rank, so that it needs no scale of the values.
 import math
 
 from algorithms.baselines.cma_es.strategy import Strategy
-from algorithms.steps.bounds import confined
-from algorithms.steps.ordering import rank
-from algorithms.steps.streams import draw, drawn
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.core.bounds import confined
+from algorithms.steps.random.ordering import rank
+from algorithms.steps.random.streams import draw, drawn
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.compiler import step
 from functions.compiled.lanes import all_lanes, fma, load, spread, store
 from functions.compiled.loops import chunks, span

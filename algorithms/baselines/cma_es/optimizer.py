@@ -12,12 +12,12 @@ import math
 from algorithms.baselines.cma_es.box import place, place_mean, rank_offspring
 from algorithms.baselines.cma_es.stopping import has_converged
 from algorithms.baselines.cma_es.strategy import Strategy, begin
-from algorithms.steps.draws import drawn_normals
-from algorithms.steps.flight import evaluate_all, global_best, next_iteration
-from algorithms.steps.ledger import copy_row
-from algorithms.steps.matrices import combination, decompose, dot, square_root
-from algorithms.steps.streams import draw
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.core.matrices import combination, decompose, dot, square_root
+from algorithms.steps.core.update import evaluate_all, global_best, next_iteration
+from algorithms.steps.random.distributions import drawn_normals
+from algorithms.steps.random.streams import draw
+from algorithms.steps.state.evaluation_counter import copy_row
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.compiler import step
 from functions.compiled.lanes import LANES, count_from, fma, lane, load, spread, store, where
 from functions.compiled.loops import chunks, span

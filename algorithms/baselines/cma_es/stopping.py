@@ -3,8 +3,8 @@
 import math
 
 from algorithms.baselines.cma_es.strategy import Strategy
-from algorithms.steps.ordering import rank
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.random.ordering import rank
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.blocks import Row
 from functions.compiled.compiler import step
 from functions.compiled.lanes import all_lanes, load, spread

@@ -5,7 +5,7 @@ import math
 from algorithms.baselines.cma_es import GROWTH
 from algorithms.engine.baseline import starting_points
 from algorithms.settings import MAX_SWARM_SIZE
-from algorithms.steps.matrices import Eigen, new_eigen
+from algorithms.steps.core.matrices import Eigen, new_eigen
 from functions import Problem
 from functions.compiled.blocks import Block, Counts, Row, Table
 from functions.compiled.compiler import step

@@ -6,10 +6,10 @@ over Continuous Spaces, 1997: Section 2. A trial also wins a tie.
 
 from algorithms.baselines.de import STRATEGIES
 from algorithms.engine.baseline import population_size
-from algorithms.steps.differential import breed, none_of
-from algorithms.steps.flight import evaluate_all, next_iteration
-from algorithms.steps.streams import uniform
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.core.differential import breed, none_of
+from algorithms.steps.core.update import evaluate_all, next_iteration
+from algorithms.steps.random.streams import uniform
+from algorithms.steps.state.swarm import Swarm
 from functions import Problem
 from functions.compiled.loops import span
 from functions.parameters import Params

@@ -7,11 +7,11 @@ Reduction, 2014: Algorithms 1 and 2.
 import sys
 
 from algorithms.baselines.l_shade.history import History
-from algorithms.steps.differential import breed, none_of, rank_best
-from algorithms.steps.draws import cauchy, integer, normal
-from algorithms.steps.flight import measure_all, next_iteration, schedule, update_bests
-from algorithms.steps.ledger import copy_row
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.core.differential import breed, none_of, rank_best
+from algorithms.steps.core.update import measure_all, next_iteration, schedule, update_bests
+from algorithms.steps.random.distributions import cauchy, integer, normal
+from algorithms.steps.state.evaluation_counter import copy_row
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.compiler import step
 from functions.compiled.loops import span
 

@@ -7,7 +7,7 @@ globals that Numba freezes into it. So a cache keyed on that cannot go stale.
 import dis
 import hashlib
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
@@ -18,6 +18,7 @@ from numba.core.typing.templates import builtin_registry
 from numba.extending import is_jitted
 
 from algorithms.engine.checked.pipeline import FILES, LocatingCompiler
+from functions.introspection import names_used, nested_code, python_function
 
 _ROOT = Path(__file__).parents[3]
 _OURS = [_ROOT / package for package in ("algorithms", "functions", "sweep")]
@@ -37,7 +38,7 @@ class Copy:
         self.files: list[str] = []
         self.modules: set[str] = set()
         """Those of ours that it draws on."""
-        self._home = _package(getattr(function, "py_func", function))
+        self._home = _package(python_function(function))
         self._digest, self._known = hashlib.sha256(), True
         self._copies: dict[int, Any] = {}
         self._bindings: list[tuple[Mapping[str, Any], str, Any]] = []
@@ -62,7 +63,7 @@ class Copy:
         if id(function) in self._copies:
             self._note("again", list(self._copies).index(id(function)))
             return self._copies[id(function)]
-        plain = getattr(function, "py_func", function)
+        plain = python_function(function)
         if is_jitted(function):
             options = {**function.targetoptions, "locals": function.locals}
             options.pop("nopython", None)
@@ -74,7 +75,7 @@ class Copy:
             "no_cfunc_wrapper": not helper,
             "no_cpython_wrapper": helper,
         }
-        names = sorted({name for each in _within(plain.__code__) for name in each.co_names})
+        names = sorted(set(names_used(plain.__code__)))
         if "objmode" in names:  # Some of its calls stay Python's, and we cannot tell which.
             self._known = False
             return function if is_jitted(function) else _as_it_is(plain)
@@ -88,7 +89,7 @@ class Copy:
         if code.co_filename not in self.files:
             self.files.append(code.co_filename)
         self._note(self.files.index(code.co_filename), sorted(options.items()))
-        for each in _within(code):
+        for each in nested_code(code):
             self._note([getattr(each, field) for field in _CODE], *map(_constant, each.co_consts))
         if helper:  # the algorithm itself is given every argument
             self._value((plain.__defaults__, *(plain.__kwdefaults__ or {}).items()), names)
@@ -182,13 +183,6 @@ def _package(value: Any) -> str:
     return _module_name(value).partition(".")[0]
 
 
-def _within(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _within(constant)
-
-
 def _constant(value: Any) -> Any:
     if isinstance(value, frozenset):
         return sorted(map(repr, value))
@@ -196,5 +190,5 @@ def _constant(value: Any) -> Any:
 
 
 def _globals(code: CodeType) -> set[str]:
-    instructions = (each for inner in _within(code) for each in dis.get_instructions(inner))
+    instructions = (each for inner in nested_code(code) for each in dis.get_instructions(inner))
     return {each.argval for each in instructions if each.opname == "LOAD_GLOBAL"}

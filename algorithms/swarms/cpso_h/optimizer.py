@@ -9,7 +9,7 @@ spare row j. They share a context vector, and their stored bests are not evaluat
 
 import math
 
-from algorithms.steps.flight import (
+from algorithms.steps.core.update import (
     evaluate,
     fly,
     global_best,
@@ -19,9 +19,9 @@ from algorithms.steps.flight import (
     put,
     schedule,
 )
-from algorithms.steps.ledger import copy_row
-from algorithms.steps.streams import other_than
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.random.streams import other_than
+from algorithms.steps.state.evaluation_counter import copy_row
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.blocks import Row
 from functions.compiled.compiler import step
 from functions.compiled.loops import span

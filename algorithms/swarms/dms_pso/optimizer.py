@@ -3,7 +3,8 @@
 Liang and Suganthan, Dynamic Multi-Swarm Particle Swarm Optimizer, 2005: Figure 2.
 """
 
-from algorithms.steps.flight import (
+from algorithms.steps.core.neighbourhoods import Neighbourhoods, neighbourhood_best, regroup
+from algorithms.steps.core.update import (
     before,
     evaluate,
     every,
@@ -12,8 +13,7 @@ from algorithms.steps.flight import (
     next_iteration,
     schedule,
 )
-from algorithms.steps.neighbourhoods import Neighbourhoods, neighbourhood_best, regroup
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.loops import span
 
 

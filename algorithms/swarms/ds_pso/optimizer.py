@@ -3,15 +3,15 @@
 Sanchez, DS-PSO: Particle Swarm Optimization with Dynamic and Static Topologies, 2017: Algorithm 2.
 """
 
-from algorithms.steps.flight import evaluate, fly, next_iteration
-from algorithms.steps.neighbourhoods import (
+from algorithms.steps.core.neighbourhoods import (
     Neighbourhoods,
     neighbourhood_best,
     note_visit,
     restructure,
 )
-from algorithms.steps.streams import uniform
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.core.update import evaluate, fly, next_iteration
+from algorithms.steps.random.streams import uniform
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.loops import span
 
 

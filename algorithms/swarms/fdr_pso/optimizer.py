@@ -4,9 +4,9 @@ A rival in Liang and Suganthan, Dynamic Multi-Swarm Particle Swarm Optimizer, 20
 The ratio is measured between personal bests, and only a positive one counts.
 """
 
-from algorithms.steps.flight import evaluate, fly, global_best, next_iteration, schedule
-from algorithms.steps.near_neighbour import near_neighbour_best
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.core.near_neighbour import near_neighbour_best
+from algorithms.steps.core.update import evaluate, fly, global_best, next_iteration, schedule
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.loops import span
 
 

@@ -5,7 +5,9 @@ Social Structures, 2005: sections 3 and 4. Both printed forms of the fitness-dis
 a wrong index; this uses (f(x_i) - f(p_j)) / |p_jd - x_id|. The velocity is limited before the move.
 """
 
-from algorithms.steps.flight import (
+from algorithms.steps.core.near_neighbour import near_neighbour_best
+from algorithms.steps.core.neighbourhoods import Neighbourhoods, neighbourhood_best
+from algorithms.steps.core.update import (
     accelerate,
     evaluate,
     every,
@@ -15,9 +17,7 @@ from algorithms.steps.flight import (
     restart,
     schedule,
 )
-from algorithms.steps.near_neighbour import near_neighbour_best
-from algorithms.steps.neighbourhoods import Neighbourhoods, neighbourhood_best
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.loops import span
 
 

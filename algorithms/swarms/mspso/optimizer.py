@@ -7,7 +7,7 @@ a particle.
 
 import math
 
-from algorithms.steps.flight import (
+from algorithms.steps.core.update import (
     advance,
     global_best,
     measure,
@@ -16,8 +16,8 @@ from algorithms.steps.flight import (
     schedule,
     update_bests,
 )
-from algorithms.steps.streams import draw, drawn
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.random.streams import draw, drawn
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.compiler import step
 from functions.compiled.lanes import LANES, Lanes, lane, spread
 from functions.compiled.loops import chunks, span

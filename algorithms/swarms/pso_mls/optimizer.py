@@ -5,7 +5,7 @@ Strategies, 2014: section 2. Particles start at random, so thirds by index are a
 Equation 6 has a stray parenthesis; this reads it as the usual constriction.
 """
 
-from algorithms.steps.flight import (
+from algorithms.steps.core.update import (
     accelerate,
     before,
     evaluate,
@@ -16,9 +16,9 @@ from algorithms.steps.flight import (
     next_iteration,
     schedule,
 )
-from algorithms.steps.ledger import copy_row
-from algorithms.steps.streams import draw, drawn, uniform
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.random.streams import draw, drawn, uniform
+from algorithms.steps.state.evaluation_counter import copy_row
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.blocks import Row
 from functions.compiled.compiler import step
 from functions.compiled.lanes import lane, load, spread, store

@@ -3,9 +3,9 @@
 As run in Liang and Suganthan, Dynamic Multi-Swarm Particle Swarm Optimizer, 2005: section 1.
 """
 
-from algorithms.steps.flight import evaluate, fly, next_iteration, schedule
-from algorithms.steps.neighbourhoods import Neighbourhoods, neighbourhood_best
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.core.neighbourhoods import Neighbourhoods, neighbourhood_best
+from algorithms.steps.core.update import evaluate, fly, next_iteration, schedule
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.loops import span
 
 

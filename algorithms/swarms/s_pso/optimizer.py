@@ -3,9 +3,9 @@
 Sanchez, DS-PSO: Particle Swarm Optimization with Dynamic and Static Topologies, 2017: Algorithm 1.
 """
 
-from algorithms.steps.flight import evaluate, fly, next_iteration
-from algorithms.steps.neighbourhoods import Neighbourhoods, neighbourhood_best
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.core.neighbourhoods import Neighbourhoods, neighbourhood_best
+from algorithms.steps.core.update import evaluate, fly, next_iteration
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.loops import span
 
 

@@ -4,10 +4,10 @@ A rival in Liang and Suganthan, Dynamic Multi-Swarm Particle Swarm Optimizer, 20
 no formula. The normal factor n, drawn per dimension, is the reading that fits its Table 3.
 """
 
-from algorithms.steps.flight import evaluate, global_best, move, next_iteration, pulled
-from algorithms.steps.neighbourhoods import Neighbourhoods, neighbourhood_best
-from algorithms.steps.streams import draw, drawn_normal
-from algorithms.steps.swarm import Swarm
+from algorithms.steps.core.neighbourhoods import Neighbourhoods, neighbourhood_best
+from algorithms.steps.core.update import evaluate, global_best, move, next_iteration, pulled
+from algorithms.steps.random.streams import draw, drawn_normal
+from algorithms.steps.state.swarm import Swarm
 from functions.compiled.lanes import load, store
 from functions.compiled.loops import chunks, span
 

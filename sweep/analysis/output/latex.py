@@ -4,7 +4,7 @@ import re
 import textwrap
 import unicodedata
 
-from sweep.spelling import printable
+from sweep.text import printable
 
 _MATH = {
     "\u00b1": r"\pm", "\u00d7": r"\times", "\u00b7": r"\cdot", "\u2212": "-",

@@ -13,7 +13,7 @@ import pandas as pd
 
 from sweep.analysis.output import latex
 from sweep.analysis.reading.values import is_number, spelled
-from sweep.spelling import printable
+from sweep.text import printable
 
 # Measured numbers are rounded for reading. Any other number is a parameter, and is shown in full.
 _MEASURED = frozenset(

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from sweep.analysis.options import Where
 from sweep.analysis.reading.values import is_number, spelled
 from sweep.errors import InputError
-from sweep.spelling import unknown
+from sweep.text import unknown
 
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _HEAD = re.compile(r"\s*(\w+)\s*(==|!=|<=|>=|=|<|>)")

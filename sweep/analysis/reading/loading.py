@@ -11,8 +11,8 @@ import pyarrow as pa
 from sweep.analysis.options import Where
 from sweep.analysis.reading import filters
 from sweep.analysis.reading.lists import long_form, read_lists
+from sweep.compat import ioh_rows
 from sweep.errors import InputError
-from sweep.run import ioh_rows
 from sweep.store import Results
 from sweep.store.columns import conform, widen
 

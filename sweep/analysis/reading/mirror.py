@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 import pyarrow.dataset as ds
 
 from sweep.store import Results
+from sweep.store.backends.folder import Location
 from sweep.store.columns import LISTS
-from sweep.store.folder import Location
-from sweep.store.following import Follower
+from sweep.store.errors import reading_from
+from sweep.store.parts.polling import PartPoller
 from sweep.store.side_files import PLAN
-from sweep.store.trouble import reading_from
 
 _MOST_CHUNKS = 64
 _MOST_LISTS = 4
@@ -22,7 +22,7 @@ _MOST_LISTS = 4
 class _Copy:
     """The rows that a follower has given."""
 
-    def __init__(self, follower: Follower) -> None:
+    def __init__(self, follower: PartPoller) -> None:
         self._follower = follower
         self.rows = pa.table({})
         self.renewed = False
@@ -55,7 +55,7 @@ class Mirror(Results):
         self._failing: tuple[int, pa.Table] | None = None
         self._address = location
         self._columns: pa.Schema | None = None
-        self._failed = _Copy(Follower(self._failures, None, None))
+        self._failed = _Copy(PartPoller(self._failures, None, None))
         self._lists: OrderedDict[Hashable, _Copy] = OrderedDict()
         self._plan: tuple[Hashable, pa.Table | None] = None, None
         self.refresh()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from sweep.analysis.reading.spreadsheets import Numbers, Sheet, read_sheet
 from sweep.errors import InputError
-from sweep.spelling import printable
+from sweep.text import printable
 
 _SPELLINGS = {
     "algorithm": r"algorithms?|alg|algo|method|contender|optimi[sz]er",

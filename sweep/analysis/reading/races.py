@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from sweep.run.race_log import RACE, RaceLog, read_race
+from sweep.run.recording.race_log import RACE, RaceLog, read_race
 from sweep.store import Results
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sweep.errors import InputError
-from sweep.grid.text import decode
-from sweep.spelling import show
+from sweep.grid.parse.toml_file import decode
+from sweep.text import show
 
 MOST_BYTES = 10_000_000
 

@@ -18,11 +18,11 @@ from sweep.analysis.reading.optima import beaten_optima
 from sweep.analysis.reading.races import unequal_samples
 from sweep.analysis.reading.terms import SENSE, add_terms, notes_on_terms
 from sweep.analysis.reading.values import is_number
+from sweep.compat import ioh_rows
 from sweep.errors import InputError
+from sweep.grid.catalog.problem_options import FUNCTION_OPTIONS
 from sweep.grid.model import OPTIONAL_COLUMNS, RESULT_COLUMNS
-from sweep.grid.terms import OF_ANY_FUNCTION
-from sweep.run import ioh_rows
-from sweep.run.status import status_of
+from sweep.run.progress.status import status_of
 from sweep.store import Results
 from sweep.store.columns import MEASURES
 
@@ -204,7 +204,7 @@ def _guessed_roles(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
             "pass the directory, or a frame from sweep.load"
         )
     built_in = {p.name for function in FUNCTIONS.values() for p in function.parameters}
-    built_in |= {key.name for key in OF_ANY_FUNCTION}
+    built_in |= {key.name for key in FUNCTION_OPTIONS}
     others = [
         name
         for name in frame.columns

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from sweep.spelling import printable
+from sweep.text import printable
 
 
 def spelled(value: object) -> str:

@@ -19,7 +19,7 @@ from sweep.analysis.statistics.standing import standings
 from sweep.analysis.statistics.summaries import best_table
 from sweep.errors import InputError
 from sweep.options import takes_options
-from sweep.spelling import counted
+from sweep.text import plural
 
 UNTESTED = "too few trials"
 _MOST_TESTS = 50_000
@@ -271,7 +271,7 @@ def _unranked(selection: Selection, ranks: pd.DataFrame) -> str | None:
     if (ranked := 0 if ranks.empty else ranks["functions"].iloc[0]) == problems:
         return None
     return (
-        f"Ranks cover {ranked} of {counted(problems, 'function')}: those that every contender ran."
+        f"Ranks cover {ranked} of {plural(problems, 'function')}: those that every contender ran."
     )
 
 

@@ -11,7 +11,7 @@ from sweep.analysis.reading.loading import FAILED
 from sweep.analysis.reading.study import PROBLEM, Study
 from sweep.analysis.statistics.standing import standings
 from sweep.errors import InputError
-from sweep.spelling import counted
+from sweep.text import plural
 
 
 def overall_table(
@@ -53,5 +53,5 @@ def overall_table(
     table = pd.concat([place, named, measures], axis=1)
     notes = []
     if missing := int((~whole).sum()):
-        notes.append(f"Left out, for lack of some function: {counted(missing, 'setting')}.")
+        notes.append(f"Left out, for lack of some function: {plural(missing, 'setting')}.")
     return table.sort_values("place", kind="stable", ignore_index=True), notes

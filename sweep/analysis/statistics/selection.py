@@ -11,7 +11,7 @@ from sweep.analysis.reading.loading import FAILED
 from sweep.analysis.reading.study import CONTENDER, PROBLEM, SETTING, VALUE, Study
 from sweep.analysis.statistics.standing import standings
 from sweep.errors import InputError
-from sweep.run.power import FEW_SETTINGS
+from sweep.inspection.sample_size import FEW_SETTINGS
 
 CANDIDATES = ".candidates"
 

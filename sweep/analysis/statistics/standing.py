@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from functions.engine.terms import INFEASIBLE
+from functions.engine.problem_options import INFEASIBLE
 from sweep.analysis.reading.study import SIGN, VALUE
 from sweep.analysis.reading.terms import FEASIBLE
 from sweep.analysis.statistics.descriptive import describe

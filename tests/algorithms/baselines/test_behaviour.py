@@ -9,7 +9,7 @@ import pytest
 import sweep
 from algorithms import ALGORITHMS
 from functions.engine.external import external_problem
-from functions.engine.terms import Terms
+from functions.engine.problem_options import ProblemOptions
 
 BASELINES = ("de", "l-shade", "cma-es")
 
@@ -18,7 +18,10 @@ def run(name, objective, dimensions=4, terms=None, record=(), **given):
     """The outcome, and the points evaluated."""
     points, box = [], ([-5] * dimensions, [5] * dimensions)
     problem = external_problem(
-        lambda x: points.append(x) or objective(x), *box, optimum=0.0, terms=terms or Terms()
+        lambda x: points.append(x) or objective(x),
+        *box,
+        optimum=0.0,
+        terms=terms or ProblemOptions(),
     )
     algorithm = ALGORITHMS[name]
     return algorithm.run(problem, algorithm.complete(given), b"seed", record), np.array(points)
@@ -59,7 +62,7 @@ def test_stop_error_ends_the_same_run_sooner(name):
 
 def test_cma_es_starts_from_the_best_starting_point_with_steps_of_the_start_box():
     start = [[4, 4, 4, 4], [1, 1, 1, 1], [3, 3, 3, 3]]
-    terms = Terms(start=start, start_lower=[4.99] * 4, start_upper=[5] * 4)
+    terms = ProblemOptions(start=start, start_lower=[4.99] * 4, start_upper=[5] * 4)
     _, points = run("cma-es", sphere, terms=terms, iterations=1, swarm_size=500)
     assert points[:3].tolist() == start
     assert (points[3:] - 1).std() == pytest.approx(0.3 * 0.01, rel=0.1)
@@ -68,7 +71,7 @@ def test_cma_es_starts_from_the_best_starting_point_with_steps_of_the_start_box(
 @pytest.mark.parametrize("name", BASELINES)
 def test_an_unset_size_makes_room_for_all_starting_points(name):
     start = np.linspace(-4, 4, 50)[:, None]
-    _, points = run(name, sphere, 1, Terms(start=start.tolist()), iterations=2)
+    _, points = run(name, sphere, 1, ProblemOptions(start=start.tolist()), iterations=2)
     assert np.array_equal(points[:50], start)
 
 
@@ -103,7 +106,7 @@ def test_values_whose_differences_overflow(name, far):
 
 @pytest.mark.parametrize("name", BASELINES)
 def test_a_vectorized_objective_gets_whole_generations(name):
-    terms, shapes = Terms(vectorized=True), []
+    terms, shapes = ProblemOptions(vectorized=True), []
     problem = external_problem(
         lambda x: shapes.append(len(x)) or (x * x).sum(axis=1), [-5] * 3, [5] * 3, terms=terms
     )

@@ -6,7 +6,7 @@ import pytest
 from algorithms import ALGORITHMS
 from algorithms.engine.external import external_algorithm
 from functions.engine.external import external_problem
-from functions.engine.terms import Terms
+from functions.engine.problem_options import ProblemOptions
 from tests.support.noting import Noting
 
 
@@ -23,7 +23,9 @@ every_algorithm = pytest.mark.parametrize("algorithm", EVERY.values(), ids=EVERY
 
 def run(algorithm, terms=None, **given):
     bowl = Noting(lambda x: x @ x + 7)
-    problem = external_problem(bowl, [-5] * 3, [5] * 3, optimum=7.0, terms=terms or Terms())
+    problem = external_problem(
+        bowl, [-5] * 3, [5] * 3, optimum=7.0, terms=terms or ProblemOptions()
+    )
     return algorithm.run(problem, algorithm.complete(given), b"limits"), bowl
 
 
@@ -73,12 +75,12 @@ def test_stop_error_below_the_last_target():
 @every_algorithm
 def test_starting_points_are_evaluated_first(algorithm):
     start = [[1.0, -2.0, 0.25], [5.0, 5.0, -5.0]]
-    _, bowl = run(algorithm, Terms(start=start), max_evaluations=100)
+    _, bowl = run(algorithm, ProblemOptions(start=start), max_evaluations=100)
     assert np.array(bowl.points[:2]).tolist() == start
 
 
 def test_a_swarm_starts_in_the_start_box_and_leaves_it():
-    terms = Terms(start_lower=[2, 3, -5], start_upper=[4, 5, -4])
+    terms = ProblemOptions(start_lower=[2, 3, -5], start_upper=[4, 5, -4])
     outcome, bowl = run(EVERY["s-pso"], terms, swarm_size=200, iterations=40)
     first = np.array(bowl.points[:200])
     assert np.allclose([first.min(axis=0), first.max(axis=0)], [[2, 3, -5], [4, 5, -4]], atol=0.1)

@@ -14,7 +14,7 @@ import sweep
 from sweep.analysis.options import FigureOptions
 from sweep.analysis.output.live import watch
 from sweep.analysis.output.live.routes import application
-from sweep.store.parts import Parts
+from sweep.store.parts.reader import PartReader
 from tests.support.browser import chromium
 from tests.support.scripted import samples
 from tests.support.sweeps import cli, own_objective, snapshot
@@ -92,8 +92,8 @@ def test_it_only_reads_and_only_for_this_machine(thesis, client_of):
 
 def test_a_refresh_reads_only_what_is_new(tmp_path, client_of, monkeypatch):
     client = client_of(samples(tmp_path, a=[1, 1], b=[2, None]))
-    read, select = [], Parts.select
-    monkeypatch.setattr(Parts, "select", lambda *a, **k: read.append(a[1]) or select(*a, **k))
+    read, select = [], PartReader.select
+    monkeypatch.setattr(PartReader, "select", lambda *a, **k: read.append(a[1]) or select(*a, **k))
 
     def refresh():
         read.clear()

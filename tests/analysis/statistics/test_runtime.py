@@ -109,7 +109,7 @@ def test_if_some_trials_lack_targets_all_are_read_from_their_curves(walks):
 
 
 def test_the_targets_are_those_that_trials_record():
-    from algorithms.steps import ledger
+    from algorithms.steps.state import evaluation_counter
     from sweep.analysis.reading import running_times
 
-    np.testing.assert_allclose(running_times.TARGETS, ledger.TARGETS, rtol=1e-14)
+    np.testing.assert_allclose(running_times.TARGETS, evaluation_counter.TARGETS, rtol=1e-14)

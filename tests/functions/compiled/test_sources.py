@@ -76,7 +76,7 @@ def test_a_file_edited_under_a_running_process_gives_no_key(key, tmp_path):
 
 
 def test_an_algorithm_s_key_follows_its_imports_into_the_compiled_core(monkeypatch):
-    import algorithms.steps.flight as flight
+    import algorithms.steps.core.update as flight
 
     read = sources._read
     before = sources.fingerprint([flight.__name__])

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from functions.registry import SUITE_FUNCTIONS, SUITES
-from functions.suites.by_ioh import F7_PLATEAU, WRONG
 from functions.suites.cec.definitions import singles
+from sweep.compat.ioh_functions import F7_PLATEAU, WRONG
 
 CEC = [name for name in SUITE_FUNCTIONS if name.startswith("cec")]
 BBOB = [function.name for function in SUITES["bbob"]]

@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from sweep.analysis.output.figures.packing import pack
-from sweep.spelling import printable
+from sweep.text import printable
 
 Style = dict[str, Any]
 

@@ -13,7 +13,7 @@ from sweep.analysis.output.live.routes import application
 from sweep.analysis.output.live.watch import Watch
 from sweep.errors import InputError
 from sweep.options import takes_options
-from sweep.store.folder import Location
+from sweep.store.backends.folder import Location
 
 
 @takes_options

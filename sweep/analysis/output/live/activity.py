@@ -14,9 +14,9 @@ from sweep.analysis.output.tables import measured
 from sweep.analysis.reading.mirror import Mirror
 from sweep.analysis.reading.values import spelled
 from sweep.errors import InputError
-from sweep.run.race_log import read_race
-from sweep.run.status import Status, pace, planned_in, status_of
-from sweep.spelling import counted, show
+from sweep.run.progress.status import Status, format_rate, planned_in, status_of
+from sweep.run.recording.race_log import read_race
+from sweep.text import plural, show
 
 _LATEST = 6
 _MOST_HOSTS = 100
@@ -78,11 +78,11 @@ class Activity:
 
 def _state(status: Status) -> dict[str, Any]:
     left = max(status.total - status.done - status.failed, 0)
-    line = [f"{status.done:,} of {counted(status.total, 'trial')}"]
+    line = [f"{status.done:,} of {plural(status.total, 'trial')}"]
     if status.failed:
         line.append(f"{status.failed:,} failed")
     if status.rate:
-        line.append(pace(status.rate, left))
+        line.append(format_rate(status.rate, left))
     return {
         "title": Path(status.directory.partition("?")[0]).resolve().name,
         "state": "running" if status.running else "stopped" if left else "finished",
@@ -139,7 +139,7 @@ def _causes(failures: pa.Table) -> list[dict[str, Any]]:
     found = found.sort_by([("count_all", "descending"), ("row_min", "ascending")])[:_MOST_CAUSES]
     return [
         {
-            "count": counted(count, "trial"),
+            "count": plural(count, "trial"),
             "id": row["trial_id"],
             "where": f"{row['label'] or row['algorithm']} on {row['function']}",
             "message": row["failure_message"][:300],
@@ -154,7 +154,7 @@ def _causes(failures: pa.Table) -> list[dict[str, Any]]:
 def _race(mirror: Mirror) -> dict[str, Any] | None:
     if (race := read_race(mirror)) is None:
         return None
-    spent = f"{counted(len(race.course), 'round')}, {race.spent:,} of {race.budget:,} trials."
+    spent = f"{plural(len(race.course), 'round')}, {race.spent:,} of {race.budget:,} trials."
     return {"line": race.verdict or spent, "table": _table(race.test or race.standings)}
 
 

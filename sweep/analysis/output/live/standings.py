@@ -17,7 +17,7 @@ from sweep.analysis.statistics.selection import Selection, choose, with_rivals
 from sweep.analysis.statistics.standing import shown, standings
 from sweep.analysis.statistics.summaries import grouped_table
 from sweep.errors import InputError
-from sweep.run.status import status_of
+from sweep.run.progress.status import status_of
 
 PAGE = 25
 _MOST_RANKS = 10

@@ -14,7 +14,7 @@ from sweep.analysis.output.live.standings import Standings
 from sweep.analysis.reading import filters
 from sweep.analysis.reading.mirror import Mirror
 from sweep.errors import InputError, RunError
-from sweep.store.folder import Location
+from sweep.store.backends.folder import Location
 
 POLL_SECONDS = 0.9
 TABLE_SHARE, FIGURE_SHARE = 0.01, 0.003

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from sweep.analysis.output.paper_table.content import SCORES, Style
-from sweep.spelling import counted
+from sweep.text import plural
 
 MINUS, DAGGER = "\u2212", "\u2020"
 _MARKS = {"win": "+", "tie": "=", "loss": MINUS}
@@ -87,9 +87,9 @@ def _closing(totals: pd.DataFrame) -> Iterator[tuple[str, list[str]]]:
 def _title(cells: pd.DataFrame, style: Style) -> str:
     what = "Mean \u00b1 standard deviation" if style.statistic == "mean" else "Median [quartiles]"
     fewest, most = int(cells["count"].min()), int(cells["count"].max())
-    trials = f"{fewest:,} to " * (fewest < most) + counted(most, "trial")
+    trials = f"{fewest:,} to " * (fewest < most) + plural(most, "trial")
     sizes = cells["dimensions"].unique()
-    size = f", in {counted(int(sizes[0]), 'dimension')}" if len(sizes) == 1 else ""
+    size = f", in {plural(int(sizes[0]), 'dimension')}" if len(sizes) == 1 else ""
     return f"{what} of the {style.value.replace('best_value', 'best value')} over {trials}{size}."
 
 

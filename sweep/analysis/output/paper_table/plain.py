@@ -8,7 +8,7 @@ from sweep.analysis.output import tables
 from sweep.analysis.output.paper_table.content import SCORES, Style
 from sweep.analysis.output.paper_table.layout import Block, Cell, parts
 from sweep.analysis.reading.groups import distinct
-from sweep.spelling import printable
+from sweep.text import printable
 
 
 def text(block: Block) -> str:

@@ -12,7 +12,7 @@ from sweep.analysis.reading.budgets import SAME_BUDGET
 from sweep.analysis.reading.published import Quote
 from sweep.analysis.reading.study import PROBLEM
 from sweep.errors import InputError
-from sweep.spelling import counted, fold, show
+from sweep.text import fold, plural, show
 
 _NUMBERED = re.compile(r"(?:(.*)f)?0*(\d+)")
 
@@ -103,10 +103,10 @@ def _missing(quotes: Sequence[Quote], theirs: pd.DataFrame, problems: int) -> st
     if not lacking:
         return None
     name = min(lacking)
-    others = f" (and {counted(len(lacking) - 1, 'other')} lack some)" * (len(lacking) > 1)
+    others = f" (and {plural(len(lacking) - 1, 'other')} lack some)" * (len(lacking) > 1)
     return (
         f"{name} has published figures for {given.get(name.casefold(), 0)} of "
-        f"{counted(problems, 'function')}{others}."
+        f"{plural(problems, 'function')}{others}."
     )
 
 
@@ -118,7 +118,7 @@ def _other_budgets(both: pd.DataFrame) -> str | None:
         return None
     first = unequal.iloc[0]
     return (
-        f"The published budget is not ours on {counted(unequal[PROBLEM].nunique(), 'function')}: "
+        f"The published budget is not ours on {plural(unequal[PROBLEM].nunique(), 'function')}: "
         f"on {first[PROBLEM]}, {first['contender']} had {first['budget']:,.0f} evaluations and "
         f"{first['contender_ours']} made {first['evaluations']:,.0f}."
     )

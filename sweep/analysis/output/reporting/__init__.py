@@ -25,8 +25,8 @@ from sweep.analysis.reading.study import SETTING, Source, Study, warn
 from sweep.analysis.statistics.comparison import Method
 from sweep.analysis.statistics.selection import choose, with_rivals
 from sweep.analysis.statistics.summaries import grouped_table
+from sweep.compat import ioh_rows
 from sweep.options import takes_options
-from sweep.run import ioh_rows
 
 
 @takes_options

@@ -23,7 +23,7 @@ from sweep.analysis.statistics.selection import Selection, choose, with_rivals
 from sweep.analysis.statistics.standing import shown, standings
 from sweep.analysis.statistics.summaries import best_table
 from sweep.errors import InputError
-from sweep.spelling import counted
+from sweep.text import plural
 
 _MOST_NAMES = 3
 _MIRROR = {"win": "loss", "loss": "win"}
@@ -59,7 +59,7 @@ class Findings:
             return
         yield from self._overall(self.comparison)
         decided = self.comparison.tests["verdict"].isin(list(_MIRROR))
-        yield f"Significant differences: {decided.sum():,} of {counted(len(decided), 'test')}."
+        yield f"Significant differences: {decided.sum():,} of {plural(len(decided), 'test')}."
         for condition, again in self.rechecks.items():
             both = self.comparison.tests.merge(again.tests, on=["function", "a", "b"])
             before, after = both["verdict_x"], both["verdict_y"]

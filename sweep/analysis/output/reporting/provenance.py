@@ -7,7 +7,7 @@ import pandas as pd
 
 from sweep.analysis.reading.loading import FAILED
 from sweep.analysis.reading.study import CONTENDER, PROBLEM, Study
-from sweep.run.status import status
+from sweep.run.progress.status import status
 from sweep.store import Results
 
 _LAUNCH = ["started_at", "host", "mode", "configurations", "trials", "python", "platform"]

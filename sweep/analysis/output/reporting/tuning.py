@@ -19,7 +19,7 @@ from sweep.analysis.statistics.importance import (
 )
 from sweep.analysis.statistics.overall import overall_table
 from sweep.errors import InputError
-from sweep.run.race_log import read_race
+from sweep.run.recording.race_log import read_race
 
 _COURSE = ["round", "trials", "settings", "tried", "score", "leader"]
 _LEADERS = 15

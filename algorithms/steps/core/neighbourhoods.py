@@ -1,0 +1,185 @@
+"""Neighbourhoods in flight: their bests, and drawing them at random."""
+
+import math
+
+from algorithms.settings import dynamic_others
+from algorithms.steps.core.topologies import neighbours
+from algorithms.steps.core.update import global_best
+from algorithms.steps.random.streams import draw, drawn, uniform
+from algorithms.steps.state.evaluation_counter import copy_row
+from algorithms.steps.state.swarm import Swarm
+from functions.compiled.blocks import Block, IndexTable, Row, Table
+from functions.compiled.compiler import step
+from functions.compiled.lanes import (
+    LANES,
+    count_from,
+    floor,
+    load,
+    spread,
+    store,
+    store_integers,
+    where,
+)
+from functions.compiled.loops import chunks, pick, span
+from functions.engine.instance import padded
+from functions.parameters import Params
+
+
+class Neighbourhoods(Block):
+    members: IndexTable
+    """Column i lists particle i's neighbourhood. With no rows, it is the whole swarm."""
+    everyone: IndexTable
+    """For the whole swarm: one column that lists it."""
+    picks: Table
+    """A row for each member that is drawn at random; they are the last members."""
+
+    forgets: bool
+    """Whether only visits since the last restructure count, rather than personal bests."""
+    keeps: bool
+    """Whether a particle remembers the best of those visits for ever."""
+    recent_position: Table
+    recent_value: Row
+    kept_position: Table
+    kept_value: Row
+
+
+def static_neighbourhoods(swarm: Swarm, params: Params) -> Neighbourhoods:
+    topology, include_self = params["static_topology"], params["include_self"]
+    if topology == "random":
+        return _random(swarm, params["static_size"], include_self, "members")
+    if topology == "global" and include_self:
+        whole = Neighbourhoods(everyone=(swarm.size, 1))
+        whole.everyone[:, 0] = range(swarm.size)
+        return whole
+    table = neighbours(
+        topology, swarm.size, params["static_size"], params["lattice_columns"], include_self
+    )
+    static = Neighbourhoods(members=table.shape)
+    static.members[:] = table
+    return static
+
+
+def dynamic_neighbourhoods(swarm: Swarm, params: Params) -> Neighbourhoods:
+    include_self = params["dynamic_self"] != "excluded"
+    return _random(swarm, dynamic_others(params), include_self, params["dynamic_memory"])
+
+
+def group_neighbourhoods(swarm: Swarm, params: Params) -> Neighbourhoods:
+    return Neighbourhoods(members=(params["group_size"], swarm.size))
+
+
+def _random(swarm: Swarm, others: int, include_self: bool, memory: str) -> Neighbourhoods:
+    size, width = swarm.size, swarm.width
+    forgets, keeps = memory != "members", memory == "kept"
+    random = Neighbourhoods(
+        members=(include_self + others, padded(size)),
+        picks=(others, LANES),
+        recent_position=(size * forgets, width),
+        recent_value=size * forgets,
+        kept_position=(size * keeps, width),
+        kept_value=size * keeps,
+    )
+    random.forgets, random.keeps = forgets, keeps
+    if include_self:
+        random.members[0, :size] = range(size)
+    return random
+
+
+def connect(swarm: Swarm, neighbourhoods: Neighbourhoods) -> None:
+    """Draw the first random neighbourhoods of an evaluated swarm."""
+    for i in span(0, len(neighbourhoods.kept_value)):
+        neighbourhoods.kept_value[i] = math.inf
+    _redraw(swarm, neighbourhoods)
+    for i in span(0, len(neighbourhoods.kept_value)):
+        first = neighbourhoods.members[0, i]
+        copy_row(swarm.position[first], neighbourhoods.kept_position[i])
+
+
+@step
+def _best_member(members: IndexTable, values: Row, i: int) -> int:
+    """The first listed, among equals."""
+    best = members[0, i]
+    lowest = values[best]
+    for slot in span(1, len(members)):
+        member = members[slot, i]
+        best = pick(values[member] < lowest, member, best)
+        lowest = min(lowest, values[member])
+    return best
+
+
+@step
+def neighbourhood_best(swarm: Swarm, neighbourhoods: Neighbourhoods, i: int) -> Row:
+    """The best position known to particle i's neighbourhood."""
+    if not len(neighbourhoods.members):
+        return global_best(swarm)
+    if not neighbourhoods.forgets:
+        return swarm.best_position[_best_member(neighbourhoods.members, swarm.best_value, i)]
+    best = _best_recent(neighbourhoods, i)
+    if neighbourhoods.keeps:
+        return neighbourhoods.kept_position[i]
+    return neighbourhoods.recent_position[best]
+
+
+@step
+def _best_recent(dynamic: Neighbourhoods, i: int) -> int:
+    best = _best_member(dynamic.members, dynamic.recent_value, i)
+    if dynamic.keeps and dynamic.recent_value[best] < dynamic.kept_value[i]:
+        dynamic.kept_value[i] = dynamic.recent_value[best]
+        copy_row(dynamic.recent_position[best], dynamic.kept_position[i])
+    return best
+
+
+@step
+def note_visit(swarm: Swarm, dynamic: Neighbourhoods, i: int) -> None:
+    """Tell the dynamic neighbourhoods of particle i's evaluation, when the bests learn of it."""
+    if dynamic.forgets and (not swarm.synchronous or i == swarm.size - 1):
+        for j in span(0 if swarm.synchronous else i, i + 1):
+            if swarm.value[j] < dynamic.recent_value[j]:
+                dynamic.recent_value[j] = swarm.value[j]
+                copy_row(swarm.position[j], dynamic.recent_position[j])
+
+
+@step
+def restructure(swarm: Swarm, dynamic: Neighbourhoods) -> None:
+    """Give every particle a new random neighbourhood."""
+    for i in span(0, len(dynamic.kept_value)):
+        _best_recent(dynamic, i)
+    _redraw(swarm, dynamic)
+
+
+@step
+def _redraw(swarm: Swarm, random: Neighbourhoods) -> None:
+    """Floyd's sampling of distinct others, for eight particles at a time."""
+    members, picks = random.members, random.picks
+    count = len(picks)
+    for k in chunks(swarm.size):
+        draw(swarm, max(count, 1) * LANES)
+        particle = count_from(k)
+        for slot in span(0, count):
+            last = swarm.size - 1 - count + slot
+            choice = floor(drawn(swarm, slot * LANES, last + 1.0))
+            taken = spread(0.0) > 0.0
+            for earlier in span(0, slot):
+                taken |= load(picks[earlier], 0) == choice
+            choice = where(taken, last, choice)
+            store(picks[slot], 0, choice)
+            other = where(choice >= particle, choice + 1.0, choice)
+            store_integers(members[len(members) - count + slot], k, other)
+    for i in span(0, len(random.recent_value)):
+        random.recent_value[i] = math.inf if math.isnan(swarm.value[i]) else swarm.value[i]
+        copy_row(swarm.position[i], random.recent_position[i])
+
+
+@step
+def regroup(swarm: Swarm, groups: Neighbourhoods) -> None:
+    """Shuffle the swarm into disjoint groups. The last is smaller if they do not come out even."""
+    order, group_size = swarm.workspace[0], len(groups.members)
+    for i in span(0, swarm.size):
+        j = int(uniform(swarm) * (i + 1))
+        order[i] = order[j]
+        order[j] = i
+    for start in range(0, swarm.size, group_size):
+        stop = min(start + group_size, swarm.size)
+        for place in span(start, stop):
+            for slot in span(0, group_size):
+                groups.members[slot, int(order[place])] = order[min(start + slot, stop - 1)]

@@ -1,0 +1,83 @@
+"""The public vocabulary: what `sweep.steps` exports, and all that the newer swarms use."""
+
+from algorithms.steps.core.neighbourhoods import Neighbourhoods, regroup, restructure
+from algorithms.steps.core.update import every, next_iteration, schedule
+from algorithms.steps.public.particles import (
+    accelerate,
+    evaluate,
+    evaluate_all,
+    evaluate_some,
+    fly,
+    global_best,
+    move,
+    neighbourhood_best,
+    neighbours,
+    note_visit,
+    place,
+    restart,
+)
+from algorithms.steps.public.rows import (
+    average,
+    combine,
+    confine,
+    fill_cauchy,
+    fill_normal,
+    fill_uniform,
+    gather_bests,
+    length,
+    measure,
+    multiply,
+)
+from algorithms.steps.public.scalar_maths import cos_pi, exp, log, sin_pi
+from algorithms.steps.random.distributions import cauchy, integer, normal
+from algorithms.steps.random.ordering import rank, shuffle
+from algorithms.steps.random.streams import other_than, uniform
+from algorithms.steps.state.memory import new_integers, new_numbers, new_row, new_table
+from algorithms.steps.state.swarm import Swarm
+
+__all__ = [
+    "Neighbourhoods",
+    "Swarm",
+    "accelerate",
+    "average",
+    "cauchy",
+    "combine",
+    "confine",
+    "cos_pi",
+    "evaluate",
+    "evaluate_all",
+    "evaluate_some",
+    "every",
+    "exp",
+    "fill_cauchy",
+    "fill_normal",
+    "fill_uniform",
+    "fly",
+    "gather_bests",
+    "global_best",
+    "integer",
+    "length",
+    "log",
+    "measure",
+    "move",
+    "multiply",
+    "neighbourhood_best",
+    "neighbours",
+    "new_integers",
+    "new_numbers",
+    "new_row",
+    "new_table",
+    "next_iteration",
+    "normal",
+    "note_visit",
+    "other_than",
+    "place",
+    "rank",
+    "regroup",
+    "restart",
+    "restructure",
+    "schedule",
+    "shuffle",
+    "sin_pi",
+    "uniform",
+]

@@ -1,0 +1,1 @@
+"""A trial's random numbers: streams, distributions and permutations."""

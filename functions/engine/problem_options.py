@@ -1,0 +1,98 @@
+"""What a problem may ask beyond a box, and the mistakes in that. It needs no Numba."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from functions.parameters import Params, Violation
+
+EQUALITY_TOLERANCE = 1e-4
+
+INFEASIBLE = 2.0**997
+"""Optimizers compare one number, so Deb's rules are folded into it.
+
+That of an infeasible point is this or more: the bits of its violation, less the last `DROPPED`, are
+added to the bits of this. So any feasible point wins, and a smaller violation beats a larger one.
+"""
+DROPPED = 7
+LARGEST_FEASIBLE = math.nextafter(INFEASIBLE, 0)
+
+
+class Constraint(NamedTuple):
+    """`function(x, **params)` must be at most 0 or, with a tolerance, that near to 0."""
+
+    function: Callable[..., Any]
+    params: Params
+    tolerance: float | None = None
+
+
+@dataclass(frozen=True)
+class ProblemOptions:
+    start_lower: Sequence[float] | None = None
+    start_upper: Sequence[float] | None = None
+    start: Sequence[Sequence[float]] = ()
+    integers: Sequence[int] = ()
+    constraints: Sequence[Constraint] = ()
+    maximize: bool = False
+    vectorized: bool = False
+    forgiving: bool = False
+    """Whether an exception from the user's code counts as the worst value."""
+
+    def objections(self, lower: Sequence[float], upper: Sequence[float]) -> Iterator[Violation]:
+        """What is wrong with these terms in that box."""
+        n = len(lower)
+        for d in self.integers:
+            if not 0 <= d < n:
+                yield Violation("integers", f"index {d} is not among the variables, 0 to {n - 1}")
+                return
+            if math.ceil(lower[d]) > upper[d]:
+                yield Violation("integers", f"no whole number lies in {_range(d, lower, upper)}")
+                return
+        whole = set(self.integers)
+        if all(_is_fixed(lower[d], upper[d], d in whole) for d in range(n)):
+            yield Violation("lower", "every variable is fixed, which leaves nothing to search")
+        yield from self._in_start_box(lower, upper)
+        for number, point in enumerate(self.start, start=1):
+            which = f"point {number}" if len(self.start) > 1 else "the point"
+            if len(point) != n:
+                yield Violation("start", f"{which} has {len(point)} numbers for {n} variables")
+                return
+            for d, value in enumerate(point):
+                if not lower[d] <= value <= upper[d]:
+                    yield Violation(
+                        "start", f"{which} has {value:g}, outside {_range(d, lower, upper)}"
+                    )
+                elif d in whole and value != int(value):
+                    yield Violation(
+                        "start", f"{which} has {value:g} for x[{d}], which is an integer"
+                    )
+
+    def _in_start_box(self, lower: Sequence[float], upper: Sequence[float]) -> Iterator[Violation]:
+        low = lower if self.start_lower is None else self.start_lower
+        high = upper if self.start_upper is None else self.start_upper
+        for name, edge in (("start_lower", low), ("start_upper", high)):
+            if len(edge) != len(lower):
+                yield Violation(name, f"has {len(edge)} bounds for {len(lower)} dimensions")
+                return
+        for d in range(len(lower)):
+            if lower[d] == upper[d]:
+                continue
+            for name, edge in (("start_lower", low), ("start_upper", high)):
+                if not lower[d] <= edge[d] <= upper[d]:
+                    yield Violation(name, f"{edge[d]:g} lies outside {_range(d, lower, upper)}")
+                    return
+            if low[d] >= high[d]:
+                yield Violation("start_lower", f"{low[d]:g} is not below start_upper ({high[d]:g})")
+                return
+        for d in self.integers:
+            if lower[d] != upper[d] and math.ceil(low[d]) > high[d]:
+                yield Violation("start_lower", f"no whole number lies in {_range(d, low, high)}")
+
+
+def _is_fixed(low: float, high: float, whole: bool) -> bool:
+    return math.ceil(low) == math.floor(high) if whole else low == high
+
+
+def _range(d: int, lower: Sequence[float], upper: Sequence[float]) -> str:
+    return f"the range of x[{d}], {lower[d]:g} to {upper[d]:g}"

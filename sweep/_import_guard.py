@@ -1,0 +1,54 @@
+"""Keeps a user's `functions.py`, `algorithms.py` or `cluster.py` from hiding our packages."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+
+_ROOT = Path(__file__).resolve().parents[1]
+_PACKAGES = [
+    name
+    for name in ("functions", "algorithms", "cluster")
+    if (_ROOT / name / "__init__.py").exists()
+]
+
+
+class ImportGuard:
+    """An import finder that reserves our package names once any part of `sweep` is used.
+
+    It waits until then so that `import sweep` followed by `from functions import mine` gives the
+    user their own module. Code that a grid names is unaffected: see `usercode.runtime.shadowing`.
+    """
+
+    def __init__(self) -> None:
+        self._reserved = False
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: object = None
+    ) -> ModuleSpec | None:
+        if not self._reserved and name.startswith("sweep."):
+            self._reserved = True
+            in_worker = "RAY_RAYLET_PID" in os.environ
+            _reserve(quiet=in_worker or name in ("sweep.__main__", "sweep.cli", "sweep.usercode"))
+        if self._reserved and name in _PACKAGES:
+            return PathFinder.find_spec(name, [str(_ROOT)])
+        return None
+
+
+def _reserve(quiet: bool) -> None:
+    for name in _PACKAGES:
+        spec = getattr(sys.modules.get(name), "__spec__", None) or PathFinder.find_spec(name)
+        if spec is None or (spec.origin and Path(spec.origin).resolve().parent == _ROOT / name):
+            continue
+        for module in [m for m in sys.modules if m.partition(".")[0] == name]:
+            del sys.modules[module]
+        if spec.origin and not quiet:
+            warnings.warn(
+                f"Name clash: {spec.origin} has the name of pso-sweep's own package '{name}'. "
+                "What you have already imported from it keeps working, and a grid may name it, "
+                f"but from here on `import {name}` gives pso-sweep's package. "
+                "Rename yours if you need to import it later.",
+                stacklevel=3,
+            )

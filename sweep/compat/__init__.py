@@ -1,0 +1,1 @@
+"""Everything that exists only so that the results of earlier releases open and resume."""

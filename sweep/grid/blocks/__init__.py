@@ -1,0 +1,1 @@
+"""The [[algorithms]] and [[functions]] blocks of a grid, and their `exclude` rules."""

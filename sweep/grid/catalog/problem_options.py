@@ -1,0 +1,123 @@
+"""The keys of a function block that put terms on the problem: integers, a start and the rest."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from functions import Parameter, Violation
+from functions.engine.problem_options import EQUALITY_TOLERANCE, ProblemOptions
+from functions.parameters import MAX_MAGNITUDE, Params
+from sweep.errors import InputError
+from sweep.grid.parse.axes import scalar
+
+MOST_START_NUMBERS = 100_000
+START_BOX = ("start_lower", "start_upper")
+CONSTRAINTS = ("constraints", "equalities")
+LISTS = ("integers", "start")
+"""A list here is one value and not an axis. Its column holds it as JSON."""
+
+
+def _key(name: str, kind: type, default: Any, meaning: str, *edges: Any, **more: Any) -> Parameter:
+    return replace(Parameter(name, kind, default, meaning, *edges, **more), optional=True)
+
+
+FUNCTION_OPTIONS = (
+    _key("constraints", str, None, "file.py:g, whose values must be at most 0"),
+    _key("equalities", str, None, "file.py:h, whose values must be 0"),
+    _key(
+        "equality_tolerance", float, EQUALITY_TOLERANCE, "how near to 0 is enough", 0, MAX_MAGNITUDE
+    ),
+    _key(
+        "start_lower",
+        float,
+        None,
+        "lower edge of where swarms start; unset: lower",
+        -MAX_MAGNITUDE,
+        MAX_MAGNITUDE,
+    ),
+    _key(
+        "start_upper",
+        float,
+        None,
+        "upper edge of where swarms start; unset: upper",
+        -MAX_MAGNITUDE,
+        MAX_MAGNITUDE,
+    ),
+    _key("start", str, None, "a point, or a list of points, for the first swarm"),
+    _key("integers", str, None, "the variables that are whole numbers, counted from 0"),
+    _key("maximize", bool, False, "seek the highest value"),
+)
+OBJECTIVE_OPTIONS = (
+    *FUNCTION_OPTIONS,
+    _key("vectorized", bool, False, "the objective takes points as rows"),
+    _key(
+        "on_error",
+        str,
+        "fail",
+        "an exception from your code fails the trial, or counts as the worst value",
+        choices=("fail", "worst"),
+    ),
+)
+_INDEX = Parameter("integers", int, 0, "")
+_COORDINATE = Parameter("start", float, 0.0, "", -MAX_MAGNITUDE, MAX_MAGNITUDE)
+
+
+def listed(key: str, given: object) -> str | None:
+    """The one spelling of a key of `LISTS`; None if it is empty."""
+    if given is None or given == "none" or given == []:
+        return None
+    items: list[Any] = given if isinstance(given, list) else [given]
+    if key == "integers":
+        if any(isinstance(item, bool | list | Mapping) for item in items):
+            raise InputError("list the indices of the whole variables, from 0: integers = [0, 1]")
+        return json.dumps(sorted({scalar(item, _INDEX) for item in items}))
+    points = items if all(isinstance(item, list) for item in items) else [items]
+    if (count := sum(map(len, points))) > MOST_START_NUMBERS:
+        raise InputError(f"{count:,} numbers are past the limit of {MOST_START_NUMBERS:,}")
+    return json.dumps([[scalar(value, _COORDINATE) for value in point] for point in points])
+
+
+def take_terms(point: dict[str, Any], keys: Sequence[Parameter]) -> dict[str, Any]:
+    """Move those of `keys` that are set out of a point of the grid.
+
+    Like `lower`, a start box that differs by dimension goes to a column of its own, as JSON.
+    """
+    taken = {}
+    for key in keys:
+        value = point.pop(key.name, key.default)
+        if isinstance(value, tuple) and key.name in START_BOX:
+            taken[f"{key.name}_bounds"] = json.dumps(value)
+        elif value != key.default:
+            taken[key.name] = value
+    return taken
+
+
+def terms_of(given: Params, dimensions: int) -> ProblemOptions:
+    """From what `take_terms` took."""
+
+    def edge(name: str) -> list[float] | None:
+        if name in given:
+            return [given[name]] * dimensions
+        return json.loads(given.get(f"{name}_bounds", "null"))
+
+    return ProblemOptions(
+        start_lower=edge("start_lower"),
+        start_upper=edge("start_upper"),
+        start=json.loads(given.get("start", "[]")) or (),
+        integers=json.loads(given.get("integers", "[]")) or (),
+        maximize=given.get("maximize", False),
+        vectorized=given.get("vectorized", False),
+        forgiving=given.get("on_error") == "worst",
+    )
+
+
+def moves_optimum(given: Params) -> bool:
+    """Whether a built-in function's own optimum may no longer be the best that can be found."""
+    return not given.keys().isdisjoint(["integers", "maximize", *CONSTRAINTS])
+
+
+def objections(given: Params, box: tuple[list[float], list[float]]) -> Iterator[Violation]:
+    if "equality_tolerance" in given and "equalities" not in given:
+        yield Violation("equality_tolerance", "the block has no `equalities` for it to apply to")
+    yield from terms_of(given, len(box[0])).objections(*box)

@@ -1,0 +1,56 @@
+"""Mistakes that show only when an algorithm setting meets a function setting."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+
+from algorithms.engine.algorithm import SwarmAlgorithm
+from functions import Violation
+from functions.parameters import Declared
+from sweep.grid.catalog.problem_options import moves_optimum, terms_of
+from sweep.grid.model import Setting
+
+
+class CompatibilityCheck:
+    def __init__(self, functions: Sequence[Setting], met: Mapping[str, int]) -> None:
+        """`met` has the mask of the functions that each algorithm's key meets."""
+        self._functions, self._met = functions, met
+        self._unknown = sum(1 << n for n, each in enumerate(functions) if not _knows_optimum(each))
+        self._vectorized = sum(
+            1 << n for n, each in enumerate(functions) if "vectorized" in each.added
+        )
+        self._starts: dict[int, int] = {}
+        """By a number of starting points, the mask of the functions that have so many."""
+        for n, each in enumerate(functions):
+            if "start" in each.added:
+                count = len(terms_of(each.options, 0).start)
+                self._starts[count] = self._starts.get(count, 0) | 1 << n
+
+    def clashes(self, setting: Setting, declared: Declared) -> Iterator[Violation]:
+        """Each names a parameter of the algorithm. A function's setting has none."""
+        met = self._met.get(setting.key, 0)
+        if "stop_error" in setting.added and (unknown := met & self._unknown):
+            function = self._functions[unknown.bit_length() - 1]
+            remedy = "Give `optimum` in its block" if ":" in function.name else "Remove stop_error"
+            yield Violation("stop_error", f"the optimum of {function.name} is unknown. {remedy}")
+        whole_swarm = isinstance(declared, SwarmAlgorithm) and declared.whole_swarm
+        if (
+            met & self._vectorized
+            and whole_swarm
+            and setting.parameters.get("synchronous") is False
+        ):
+            self._vectorized = 0  # Once is enough.
+            warnings.warn(
+                f"{setting.name} updates its bests after each particle, so the vectorized "
+                "objective gets one point a call. For the whole swarm, set synchronous = true.",
+                stacklevel=1,
+            )
+        size = setting.parameters.get("swarm_size") if isinstance(declared, SwarmAlgorithm) else 0
+        for count, functions in self._starts.items():
+            if size and count > size and met & functions:
+                yield Violation("swarm_size", f"{size} is too few for {count} points in `start`")
+
+
+def _knows_optimum(function: Setting) -> bool:
+    if ":" not in function.name:
+        return not moves_optimum(function.options)
+    return function.parameters["optimum"] is not None

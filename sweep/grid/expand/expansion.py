@@ -1,0 +1,220 @@
+"""From blocks to distinct settings, and which algorithm settings meet which function settings.
+
+Each side is expanded, but never their product: that is left to `Grid.configurations`.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+from functions import Violation
+from sweep.grid import limits
+from sweep.grid.blocks.exclusion import Rule, chosen_functions, mask, matches, read_rules
+from sweep.grid.blocks.reader import PROBES, Block, Variant
+from sweep.grid.catalog.entries import with_data
+from sweep.grid.catalog.problem_options import objections
+from sweep.grid.expand.compatibility import CompatibilityCheck
+from sweep.grid.model import RESULT_COLUMNS, Pairing, Setting, selected
+from sweep.grid.parse.errors import GridErrors, KeyPath
+from sweep.grid.parse.tables import GivenValue
+from sweep.grid.sampling.regions import Draw, Region, sample
+from sweep.text import show
+from sweep.usercode.parameters.signature import missing
+
+_MOST_PROBED = 2000
+"""Draws in search of settings that `exclude`, at the top of the grid, leaves in."""
+
+
+@dataclass
+class _Candidate:
+    setting: Setting
+    variant: Variant
+    block: Block
+
+
+@dataclass
+class Expansion:
+    pairings: list[Pairing] = field(default_factory=list)
+    functions: list[Setting] = field(default_factory=list)
+    columns: dict[str, dict[str, type]] = field(default_factory=dict)
+    regions: dict[Region, KeyPath] = field(default_factory=dict)
+    """Those of the blocks whose settings are drawn, each with its block's place."""
+    sampled: list[Draw] = field(default_factory=list)
+    allowed: dict[KeyPath, int] = field(default_factory=dict)
+    """The mask of the functions that each algorithm block runs on."""
+    removed: list[tuple[Rule, int]] = field(default_factory=list)
+
+    def meets(self, block: KeyPath, setting: Setting) -> int:
+        """The mask of the functions that one setting of a block runs on."""
+        bits = self.allowed[block]
+        for rule, excluded in self.removed:
+            if matches(rule, setting):
+                bits &= ~excluded
+        return bits
+
+
+def check_size(blocks: dict[str, list[Block]], trials: int, mistakes: GridErrors) -> bool:
+    """Whether the grid is within the limits, from the lengths of its axes alone."""
+    sizes = {side: sum(block.size for block in blocks[side]) for side in blocks}
+    configurations = sizes["algorithms"] * sizes["functions"]
+    for count, what, limit in (
+        (sizes["algorithms"], "algorithm settings", limits.SETTINGS),
+        (sizes["functions"], "function settings", limits.SETTINGS),
+        (configurations, "configurations", limits.CONFIGURATIONS),
+        (configurations * trials, "trials", limits.TOTAL_TRIALS),
+    ):
+        if count > limit:
+            mistakes.add(
+                (),
+                f"the grid makes at least {count:,} {what}, past the limit of {limit:,}. "
+                "Use coarser steps or `samples`, or split it into several grids",
+            )
+            return False
+    return True
+
+
+def expand(
+    blocks: dict[str, list[Block]], exclude: GivenValue | None, seed: int, mistakes: GridErrors
+) -> Expansion:
+    result = Expansion()
+    entries = {s: [v.entry for block in blocks[s] for v in block.variants] for s in blocks}
+    rules = read_rules(exclude, entries, mistakes) if all(entries.values()) else []
+
+    candidates = list(_candidates("functions", blocks["functions"], seed, result, mistakes))
+    every = [candidate.setting for candidate in candidates]
+    functions: dict[str, _Candidate] = {}
+    for candidate in candidates:
+        functions.setdefault(candidate.setting.key, candidate)
+    position = {key: index for index, key in enumerate(functions)}
+
+    def distinct(bits: int) -> int:
+        """A mask over `every` as one over `functions`: a setting answers to all its labels."""
+        return sum(1 << index for index in {position[s.key] for s in selected(every, bits)})
+
+    everything = (1 << len(functions)) - 1
+    result.removed = [(r["algorithms"], distinct(mask(r["functions"], every))) for r in rules]
+    result.allowed = {
+        block.place: distinct(chosen_functions(block.functions, every, mistakes))
+        if block.functions and entries["functions"]
+        else everything
+        for block in blocks["algorithms"]
+    }
+
+    result.functions = [candidate.setting for candidate in functions.values()]
+    met: dict[str, int] = {}
+    in_use: dict[str, list[_Candidate]] = {"algorithms": [], "functions": []}
+    any_met = 0
+    for candidate in _candidates("algorithms", blocks["algorithms"], seed, result, mistakes):
+        setting = candidate.setting
+        bits = result.meets(candidate.block.place, setting) & ~met.get(setting.key, 0)
+        if bits or not functions:
+            met[setting.key] = met.get(setting.key, 0) | bits
+            any_met |= bits
+            result.pairings.append(Pairing(setting, bits))
+            in_use["algorithms"].append(candidate)
+    in_use["functions"] = list(selected(functions.values(), any_met or everything))
+
+    meetings = CompatibilityCheck(result.functions, met)
+    for side, used in in_use.items():
+        _check_rules(used, meetings, mistakes)
+        result.columns[side] = _columns(used, result.columns.get("algorithms", {}), mistakes)
+    with mistakes.at(("functions",)):
+        result.functions = list(map(with_data, result.functions))
+    return result
+
+
+def _candidates(
+    side: str, blocks: list[Block], seed: int, result: Expansion, mistakes: GridErrors
+) -> Iterator[_Candidate]:
+    for block in blocks:
+        entries = {side: [variant.entry for variant in block.variants]}
+        rules: list[Rule] = []
+        if block.variants:
+            rules = [rule[side] for rule in read_rules(block.exclude, entries, mistakes)]
+        if block.drawn:
+            yield from _drawn(block, rules, seed, result, mistakes)
+            continue
+        for variant in block.variants:
+            for setting in map(variant.setting, variant.points()):
+                if not any(matches(rule, setting) for rule in rules):
+                    yield _Candidate(setting, variant, block)
+
+
+def _drawn(
+    block: Block, rules: list[Rule], seed: int, result: Expansion, mistakes: GridErrors
+) -> Iterator[_Candidate]:
+    regions = [Region(variant, rules, seed) for variant in block.variants]
+    result.regions |= dict.fromkeys(regions, block.place)
+    if block.samples:
+        draws = sample(regions, block.samples)
+        result.sampled += draws
+        if 0 < len(draws) < block.samples and any(r.size > limits.SETTINGS for r in regions):
+            mistakes.add(
+                block.place,
+                f"only {len(draws):,} samples were found, as nearly all settings are excluded or "
+                "impossible. Narrow the ranges",
+            )
+    else:
+        draws = []
+        for region in regions:
+            some = islice(region.draws(), _MOST_PROBED)
+            draws += islice((d for d in some if result.meets(block.place, d.setting)), PROBES)
+    for draw in draws:
+        yield _Candidate(draw.setting, draw.region.variant, block)
+    for region in regions:
+        if not any(draw.region is region for draw in draws) and not any(region.draws()):
+            # One that breaks a rule is passed on, so that the user hears which.
+            setting = region.variant.setting(region.point([0.5] * len(region.dimensions)))
+            if not any(matches(rule, setting) for rule in rules):
+                yield _Candidate(setting, region.variant, block)
+
+
+def _check_rules(
+    candidates: list[_Candidate], meetings: CompatibilityCheck, mistakes: GridErrors
+) -> None:
+    """Report the first setting of each block that breaks a rule on each parameter."""
+    reported = set()
+    for each in candidates:
+        params, declared = each.setting.parameters, each.variant.entry.declared
+        unset = list(missing(params)) if each.setting.code else []
+        broken = unset or declared.violations(params) or _in_terms(each)
+        for name, message in broken or meetings.clashes(each.setting, declared):
+            if (each.block.place, name) not in reported:
+                reported.add((each.block.place, name))
+                if any(key == name or key in message for key in each.variant.refused):
+                    continue
+                given = each.variant.given.get(name)
+                mistakes.add(
+                    given.place if given else (*each.block.place, name),
+                    f"for {each.setting.name}, {message}",
+                )
+
+
+def _in_terms(each: _Candidate) -> list[Violation]:
+    if not (each.variant.entry.terms and each.setting.added):
+        return []
+    return list(objections(each.setting.options, each.variant.entry.declared.box(each.setting.own)))
+
+
+def _columns(
+    candidates: list[_Candidate], taken: dict[str, type], mistakes: GridErrors
+) -> dict[str, type]:
+    """One type for each parameter of a side, none of them `taken` by the other side."""
+    columns: dict[str, type] = {}
+    shapes = {(id(c.variant), *c.setting.parameters): c for c in candidates}
+    for each in shapes.values():
+        declared = each.variant.entry.parameters
+        for name, value in each.setting.parameters.items():
+            if name in RESULT_COLUMNS:
+                continue
+            kind = declared[name].kind if name in declared else type(value)
+            kinds = {kind, columns.get(name, kind)}
+            columns[name] = float if kinds == {int, float} else kind
+            if name in taken or (len(kinds) > 1 and kinds != {int, float}):
+                rival = "an algorithm's parameter" if name in taken else "one of another type"
+                mistakes.add(
+                    each.block.place,
+                    f"the parameter {show(name)} of {each.setting.name} would share its column "
+                    f"with {rival}. Rename yours",
+                )
+    return columns

@@ -1,0 +1,1 @@
+"""Drawing settings from a block's ranges, for `samples` and for `sweep tune`."""

@@ -1,0 +1,130 @@
+"""Holding an algorithm to the contract that the built-in ones keep.
+
+The checks run in a child process, so that a crash or an endless loop in compiled code is a finding.
+"""
+
+from __future__ import annotations
+
+import json
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from algorithms import Algorithm
+from algorithms.engine.algorithm import SwarmAlgorithm
+from sweep.errors import InputError, RunError
+from sweep.optimize.configuration import configure
+from sweep.usercode import find_code
+
+if TYPE_CHECKING:
+    from algorithms.engine.contract import Finding
+
+CPU_SECONDS = 60
+"""For each check of a compiled algorithm, compiling included."""
+
+_CHILD = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]);"
+    "from sweep.inspection.checking import _serve; _serve(sys.argv[2], float(sys.argv[3]))"
+)
+
+
+def check(algorithm: str | Callable[..., Any], **parameters: Any) -> list[Finding]:
+    """Test an algorithm's determinism, budget, bounds and handling of awkward objectives.
+
+    `algorithm` is a name as in a grid, or a function. `parameters` replace its defaults. Each
+    finding has a `name`, whether it `passed`, and a `detail`. If the algorithm does not compile,
+    or crashes, that is the last finding.
+    """
+    from algorithms.engine.contract import CHECKS, Finding, check_contract
+
+    records, ending = _from_child(algorithm, parameters)
+    if not records:  # It exists in this process alone.
+        return check_contract(_with_defaults(algorithm, parameters))
+    findings = [Finding(*each["finding"]) for each in records if "finding" in each]
+    last = records[-1]
+    if "refused" in last:
+        raise InputError(last["refused"])
+    if "done" not in last:
+        if len(records) == 1:
+            raise RunError(f"the algorithm could not be loaded: {_cause(ending)}")
+        findings.append(Finding([*CHECKS, "the end"][len(findings)], False, _cause(ending)))
+    return findings
+
+
+def _from_child(algorithm: Any, parameters: dict[str, Any]) -> tuple[list[dict[str, Any]], int]:
+    """What the child has written, and its exit code. Nothing, if it did not get the algorithm."""
+    import cloudpickle
+
+    try:
+        request = cloudpickle.dumps((algorithm, parameters))
+    except Exception:
+        return [], 0
+    with tempfile.TemporaryDirectory(prefix="pso-sweep-") as folder:
+        log = Path(folder, "findings")
+        log.touch()
+        arguments = json.dumps(list(map(str, sys.path))), str(log), str(CPU_SECONDS)
+        command = [sys.executable, "-P", "-W", "ignore:Name clash", "-c", _CHILD, *arguments]
+        ending = subprocess.run(command, input=request, check=False).returncode
+        return [json.loads(line) for line in log.read_text().splitlines()], ending
+
+
+def _serve(log: str, seconds: float) -> None:
+    from algorithms.engine.contract import each_finding
+
+    def write(**record: Any) -> None:
+        with Path(log).open("a") as file:
+            print(json.dumps(record), file=file)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        request = pickle.load(sys.stdin.buffer)
+    except Exception:
+        return
+    write(received=True)
+    try:
+        algorithm = _with_defaults(*request)
+    except InputError as error:
+        return write(refused=str(error))
+    write(loaded=True)
+
+    def allow_time() -> None:
+        if isinstance(algorithm, SwarmAlgorithm) and hasattr(signal, "setitimer"):
+            signal.setitimer(signal.ITIMER_PROF, seconds)  # its signal ends the process
+
+    allow_time()
+    named = request[0] if isinstance(request[0], str) and ":" in request[0] else None
+    with find_code(named, Path.cwd()).active() if named else nullcontext():
+        for finding in each_finding(algorithm):
+            write(finding=finding)
+            allow_time()
+    write(done=True)
+
+
+def _with_defaults(algorithm: str | Callable[..., Any], parameters: dict[str, Any]) -> Algorithm:
+    optimizer, params = configure(algorithm, parameters)
+    declared = tuple(
+        replace(each, default=params[each.name]) if each.name in parameters else each
+        for each in optimizer.parameters
+    )
+    return replace(optimizer, parameters=declared)
+
+
+def _cause(ending: int) -> str:
+    if ending >= 0:
+        return f"the process exited with code {ending}"
+    if ending == -signal.SIGPROF:
+        return (
+            f"still running after {CPU_SECONDS} s of CPU time. "
+            "Does every loop end, and does the main one call next_iteration?"
+        )
+    return (
+        f"the process crashed ({signal.strsignal(-ending)}). "
+        "With NUMBA_DISABLE_JIT=1 the same code runs as plain Python, which may show where"
+    )

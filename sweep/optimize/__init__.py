@@ -1,0 +1,1 @@
+"""`sweep.minimize`: one run of one algorithm in this process, with SciPy's interface."""

@@ -1,0 +1,50 @@
+"""SciPy's `callback`, `disp`, `tol` and `atol`: looking at a run after each iteration."""
+
+import inspect
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from algorithms.steps.state.outcome import Snapshot
+
+_SCIPYS_TOL = 0.01
+
+
+class IterationCallback:
+    def __init__(self, keywords: dict[str, Any], describe: Callable[[Snapshot], Any]) -> None:
+        self._callback, self._disp = keywords.get("callback"), keywords.get("disp")
+        self._tol, self._atol = keywords.get("tol"), keywords.get("atol")
+        self._describe = describe
+        self.needed = bool(self._callback or self._disp) or (self._tol, self._atol) != (None, None)
+        self.converged = self.stopped = self._by_name = False
+        with suppress(ValueError):  # Functions written in C may have no signature to read.
+            names = inspect.signature(self._callback).parameters if self._callback else ()
+            self._by_name = set(names) == {"intermediate_result"}
+
+    def __call__(self, state: Snapshot) -> bool:
+        values = state.population_values
+        settled = len(values) > 1 and np.isfinite(values).all()
+        spread, level = (values.std(), abs(values.mean())) if settled else (math.inf, 0.0)
+        if self._disp:
+            print(f"minimize step {state.iteration}: f(x)= {state.best_value}")
+        if self._callback:
+            tiny = np.finfo(float).eps
+            tol = _SCIPYS_TOL if self._tol is None else self._tol
+            result = self._describe(state)
+            result.message = "in progress"
+            result.convergence = tol / (spread / (level + tiny) + tiny) if settled else 0.0
+            self.stopped = self._ask(self._callback, result)
+        if (self._tol, self._atol) != (None, None):
+            self.converged = spread <= (self._atol or 0) + (self._tol or 0) * level
+        return self.stopped or self.converged
+
+    def _ask(self, callback: Callable[..., Any], result: Any) -> bool:
+        try:
+            if self._by_name:
+                return bool(callback(intermediate_result=result))
+            return bool(callback(result.x.copy(), result.convergence))
+        except StopIteration:
+            return True

@@ -1,0 +1,117 @@
+"""The code behind a directory's trials: a zip file for each revision, beside the results."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+from sweep.errors import InputError
+from sweep.grid import Grid, Overrides, restore_grid
+from sweep.grid.expand.search_space import SearchSpace
+from sweep.grid.loading import restore_space
+from sweep.store import Results
+from sweep.store.backends.folder import Folder
+from sweep.usercode import UserCode, archive
+from sweep.usercode.code import FunctionReference
+
+CODE = "_code"
+STORED_CODE_HINT = (
+    "--stored-code runs the code that the directory keeps. Use it only if you trust its source."
+)
+
+_Restored = TypeVar("_Restored", Grid, SearchSpace)
+
+
+def store_code(folder: Folder, grid: Grid) -> None:
+    """Write each revision that the directory lacks, or holds damaged."""
+    for revision, code in {code.revision: code for code in grid.codes}.items():
+        if code.travels and _parts(folder, revision) is None:
+            folder.write(_file(revision), archive.pack(code))
+
+
+def saved_grid(
+    results: Results, saved: Mapping[str, Any], stored_code: bool, overrides: Overrides = ()
+) -> Grid:
+    """A saved grid with the code as it is now, or as it was when that grid was launched."""
+    return _restored(restore_grid, results, saved, stored_code, overrides)
+
+
+def saved_space(
+    results: Results, saved: Mapping[str, Any], stored_code: bool, overrides: Overrides = ()
+) -> SearchSpace:
+    """The same for a grid that was tuned."""
+    return _restored(restore_space, results, saved, stored_code, overrides)
+
+
+def _restored(
+    restore: Callable[..., _Restored],
+    results: Results,
+    saved: Mapping[str, Any],
+    stored_code: bool,
+    overrides: Overrides,
+) -> _Restored:
+    if not stored_code:
+        try:
+            return restore(saved, overrides)
+        except InputError as error:
+            if overrides:  # Unless the grid fails without them too, they are what is wrong.
+                _restored(restore, results, saved, stored_code, ())
+            offer = "code" in saved and not overrides
+            raise InputError(f"{error}\n{STORED_CODE_HINT}" if offer else error) from None
+
+    def stored(pieces: Iterable[FunctionReference], revision: str) -> UserCode:
+        if (data := results.read_file(_file(revision))) is None:
+            raise InputError(f"{_file(revision)} is missing from {results.location}")
+        return archive.unpack(data, [*pieces], revision)
+
+    if "code" not in saved and _names_code(saved):
+        raise InputError(
+            f"{results.location} keeps no code for this grid, as an earlier release launched it. "
+            "Leave out --stored-code."
+        )
+    return restore(saved, overrides, stored)
+
+
+def code_revisions(revision: str) -> list[str]:
+    """The algorithm's and the function's; for a built-in function with constraints, theirs."""
+    return [side.rpartition("&")[2] for side in revision.split("/")]
+
+
+def has_code_for(folder: Folder, revision: str) -> bool:
+    """Whether the directory has code for a row's revision."""
+    return any(_parts(folder, each) is not None for each in code_revisions(revision))
+
+
+def has_archive(folder: Folder, code_revision: str) -> bool:
+    """Whether the directory has a file, damaged or not, for this revision of a user's code."""
+    return folder.read(_file(code_revision)) is not None
+
+
+def differences(folder: Folder, grid: Grid, changes: Iterable[tuple[str, str]]) -> list[str]:
+    """The files and variables that differ between stored revisions and the grid's."""
+    present = {code.revision: code.parts for code in grid.codes}
+    pairs = {
+        pair
+        for old, new in changes
+        for pair in zip(code_revisions(old), code_revisions(new), strict=True)
+    }
+    names = set()
+    for old, new in pairs:
+        if old != new and new in present and (parts := _parts(folder, old)):
+            names |= {name for name, _ in parts.items() ^ present[new].items()}
+    return sorted(name for name in names if not any(n.startswith(f"{name}.") for n in names))
+
+
+def _names_code(saved: Mapping[str, Any]) -> bool:
+    """Whether a saved grid has functions of the user's own, and not only installed ones."""
+    try:
+        return any(code.travels for code in restore_grid(saved).codes)
+    except InputError:
+        return True
+
+
+def _parts(folder: Folder, revision: str) -> dict[str, str] | None:
+    return archive.parts_of(folder.read(_file(revision)))
+
+
+def _file(revision: str) -> str:
+    return f"{CODE}/{re.sub(r'[^0-9A-Za-z.]', '-', revision)}.zip"

@@ -1,0 +1,1 @@
+"""Ending a launch on Ctrl-C or SIGTERM without losing finished trials."""

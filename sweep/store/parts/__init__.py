@@ -1,0 +1,1 @@
+"""A table as a series of Parquet part files, which can be read while it is written."""

@@ -1,0 +1,223 @@
+"""From names such as `my_file.py:f` to code with a revision, checked to load."""
+
+import hashlib
+import inspect
+import os
+import sys
+import traceback
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from sweep.errors import InputError
+from sweep.text import did_you_mean, show
+from sweep.usercode.code import MAIN, FunctionReference, Thawed, UserCode
+from sweep.usercode.discover.stale_modules import drifted, edited_since_start
+from sweep.usercode.sources.bundle import Collector, digest
+from sweep.usercode.sources.locating import has_extensions, locate, root_of
+
+Live = Mapping[str, Callable[..., Any]]
+"""The functions that a Python caller passed, by the names that they were given."""
+
+_FORMS = '"my_file.py:my_function" or "package.module:name"'
+
+
+def find_code(
+    names: str | Mapping[str, str], base: Path, data: Sequence[Path] = (), live: Live | None = None
+) -> UserCode:
+    """Find the code that a grid in `base` names: one function, or one for each of some roles.
+
+    Its revision is a hash of the named files with what they import from beside them, and of the
+    functions that no file holds. If it reaches further, a second hash follows after a plus sign.
+    """
+    names = {MAIN: names} if isinstance(names, str) else names
+    live = live or {}
+    collector = Collector(data)
+    pieces, cores, objects = [], {}, {}
+    for role, name in names.items():
+        if name.startswith("__main__:") and name in live:
+            pieces.append(FunctionReference(role, name, None))
+            objects[role] = live[name]
+            continue
+        piece, path = _resolve(role, name, base)
+        pieces.append(piece)
+        if piece.module and path:
+            cores[role] = collector.start_from(piece.module, path)
+    if data and not cores and not objects:
+        raise InputError(f"{pieces[0].module} is installed, not shipped, so it takes no `files`")
+
+    code = UserCode(tuple(pieces), "")
+    parts: dict[str, str] = {}
+    further: dict[str, bytes] = {}
+    original = None
+    if objects:
+        from sweep.usercode.pickling.pickler import Frozen, identify
+
+        frozen = Frozen(objects)
+        code, original = replace(code, pickled=frozen.pickled), Thawed(objects, frozen.generators)
+        _collect_reached(frozen.modules, collector)
+        for found in frozen.mentions:
+            collector.add_mentioned(found, None, base)
+        for role, function in objects.items():
+            cores[role], rest, named = identify(function, names[role])
+            parts |= named
+            further |= {f"<{role}>": rest} if rest else {}
+
+    code = _loaded(code, collector)
+    for piece in pieces:
+        cores[piece.role] = cores.get(piece.role) or _installed_revision(code, piece)
+    revision = digest({role: core.encode() for role, core in cores.items()})
+    revision = cores[MAIN] if [*cores] == [MAIN] else revision
+    if further := further | collector.further(base):
+        revision += f"+{digest(further)[:8]}"
+    for file, content in code.bundle.files.items() if code.bundle else ():
+        parts[Path(os.path.relpath(file, base)).as_posix()] = digest({Path(file).name: content})
+
+    caveats = []
+    if left_out := collector.left_out():
+        caveats.append(
+            f"{code.name} seems to use {_some(left_out)}. What `files` does not list is not "
+            "shipped or stored, and an edit of it goes unnoticed."
+        )
+    space = code.space
+    passed = any(name in live for name in names.values())
+    drift = dict(drifted(space.modules)) if space and passed else {}
+    in_files = (
+        any(piece.module in code.bundle.modules for piece in pieces) if code.bundle else False
+    )
+    if in_files or any(map(edited_since_start, drift.values())):
+        original = None
+    if drift:
+        caveats.append(
+            f"In this session, {_some([*drift])} differs from what its file gives. "
+            + ("A serial run takes the session's, and workers " if original else "Trials ")
+            + "take the file's, which is what the revision covers."
+        )
+    return replace(code, revision=revision, original=original, parts=parts, caveats=tuple(caveats))
+
+
+def _resolve(role: str, reference: str, base: Path) -> tuple[FunctionReference, Path | None]:
+    """The piece, and its module's file unless that is installed."""
+    if not reference.isprintable():
+        raise InputError(f"{show(reference)} holds a backslash escape. Use forward slashes")
+    if reference.startswith("__main__:"):
+        raise InputError(
+            f"{reference.partition(':')[2]} was passed as a function object, and no file holds "
+            "it. Call sweep.launch again from the script or notebook that defines it"
+        )
+    where, _, attribute = (part.strip() for part in reference.rpartition(":"))
+    if not where or not all(part.isidentifier() for part in attribute.split(".")):
+        raise InputError(f"{show(reference)} names no function. Write {_FORMS}")
+    path: Path | None
+    if where.lower().endswith(".py"):
+        where = Path(unicodedata.normalize("NFC", where.replace("\\", "/"))).as_posix()
+        module, path = _in_file(where, base)
+    elif all(part.isidentifier() for part in where.split(".")):
+        module, path = where, _in_module(where, base)
+    else:
+        raise InputError(f"{show(where)} is neither a .py file nor a module. Write {_FORMS}")
+    return FunctionReference(role, f"{where}:{attribute}", module), path
+
+
+def _in_file(where: str, base: Path) -> tuple[str, Path]:
+    spellings = [base / os.path.expanduser(unicodedata.normalize(f, where)) for f in ("NFC", "NFD")]  # noqa: PTH111
+    path = next((path.resolve() for path in spellings if os.path.isfile(path)), None)  # noqa: PTH113
+    if path is None:
+        beside = (os.path.relpath(file, base) for file in spellings[0].parent.glob("*.py"))
+        raise InputError(f"there is no file {show(where)} in {base}.{did_you_mean(where, beside)}")
+    root = path.parent
+    parts = [] if path.name == "__init__.py" else [path.stem.replace(".", "_")]
+    while (root / "__init__.py").is_file() and root.name.isidentifier():
+        root, parts = root.parent, [root.name, *parts]
+    module = ".".join(parts) or "__init__"
+    return f"{module}_" if module in ("sweep", "__main__") else module, path
+
+
+def _in_module(module: str, base: Path) -> Path | None:
+    """The file of a module that lies beside the grid or in a checkout."""
+    if (path := locate(base, module)) and path.is_file():
+        return path
+    top = module.partition(".")[0]
+    spec = PathFinder.find_spec(top) or find_spec(top)
+    if spec is None:
+        raise InputError(f"there is no module {show(module)} in {base}, and none is installed")
+    home = Path(next(iter(spec.submodule_search_locations or ()), spec.origin or ""))
+    installed = {"site-packages", "dist-packages"} & set(home.parts)
+    if not installed and top not in sys.stdlib_module_names:
+        path = locate(home.parent.resolve(), module)
+        if path and path.is_file():
+            return path
+    return None
+
+
+def _collect_reached(modules: Mapping[str, Path], collector: Collector) -> None:
+    for name, path in modules.items():
+        root, top = root_of(name, path), name.partition(".")[0]
+        if has_extensions(root, top):
+            collector.leave_out(top)
+        else:
+            collector.add(name, path)
+
+
+def _loaded(code: UserCode, collector: Collector) -> UserCode:
+    """Import the code, and again with each module that only importing it brought to light."""
+    bundle = collector.finish()
+    while True:
+        code = replace(code, bundle=bundle, revision=digest({"": code.pickled or b""}))
+        if bundle or not code.pickled:
+            check_loads(code)
+        if space := code.space:
+            unforeseen = space.unforeseen.items()
+            _collect_reached({n: path for n, path in unforeseen if path.is_file()}, collector)
+        if (bundle := collector.finish()) == code.bundle:
+            return code
+
+
+def check_loads(code: UserCode) -> None:
+    for piece in code.pieces:
+        _check_piece(code, piece)
+
+
+def _check_piece(code: UserCode, piece: FunctionReference) -> None:
+    where, _, attribute = piece.name.rpartition(":")
+    try:
+        module = code.module(piece.module) if piece.module else code.load(piece.role)
+    except (Exception, SystemExit) as error:
+        what = where if piece.module else f"what {piece.name} needs"
+        raise InputError(f"importing {what} failed{_cause(error, code)}") from None
+    try:
+        found = code.load(piece.role)
+    except AttributeError:
+        names = (name for name, value in vars(module).items() if callable(value))
+        raise InputError(
+            f"{where} defines no {show(attribute)}.{did_you_mean(attribute, names)}"
+        ) from None
+    if not callable(found) or (piece.module and isinstance(found, type)):
+        raise InputError(f"{piece.name} is of type {type(found).__name__}, not a function")
+
+
+def _cause(error: BaseException, code: UserCode) -> str:
+    if isinstance(error, SyntaxError):
+        return f" at line {error.lineno} of {error.filename}: {type(error).__name__}: {error.msg}"
+    theirs = set(map(str, code.paths))
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in theirs]
+    place = f" at line {frames[-1].lineno} of {frames[-1].filename}" if frames else ""
+    return f"{place}: {type(error).__name__}: {error}"
+
+
+def _installed_revision(code: UserCode, piece: FunctionReference) -> str:
+    """A hash of the file that defines the function, and of its package's version."""
+    assert piece.module
+    package = code.module(piece.module.partition(".")[0])
+    total = hashlib.blake2b(str(getattr(package, "__version__", "")).encode(), digest_size=6)
+    if file := getattr(inspect.getmodule(code.load(piece.role)), "__file__", None):
+        total.update(Path(file).read_bytes())
+    return total.hexdigest()
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

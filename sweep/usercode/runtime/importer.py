@@ -1,0 +1,280 @@
+"""Importing a bundle's modules under their own names.
+
+They are in `sys.modules` only while the user's code runs, and then what was there before comes
+back. Two versions of one file can so live in one process, beside the caller's own import of it.
+"""
+
+import builtins
+import os
+import pickle
+import sys
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from importlib import import_module
+from importlib.abc import Loader
+from importlib.machinery import ModuleSpec, SourceFileLoader
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from sweep.usercode.runtime import seeding, shadowing
+from sweep.usercode.runtime.staging import StagedFiles, scratch
+from sweep.usercode.sources.bundle import SourceBundle
+from sweep.usercode.sources.locating import OUR_ROOT, is_own, root_of
+
+_spaces: dict[SourceBundle, "ModuleSpace"] = {}
+_active: list["ModuleSpace"] = []
+_inherited = ExitStack()
+_IN_THE_CHILD = (
+    "__import__('sys').path.insert(0, root) or "
+    f"__import__('importlib').import_module('{__name__}').inherit(site, folder)"
+)
+
+
+def space_of(bundle: SourceBundle) -> "ModuleSpace":
+    """The bundle's modules in this process. They start afresh if their data has been edited."""
+    space = _spaces.get(bundle)
+    if space is None or (space not in _active and space.site.is_disturbed()):
+        space = _spaces[bundle] = ModuleSpace(StagedFiles(bundle))
+    return space
+
+
+class ModuleSpace(Loader):
+    """The modules of one bundle."""
+
+    def __init__(self, site: StagedFiles) -> None:
+        self.site, self.bundle = site, site.bundle
+        self.modules: dict[str, ModuleType] = {}
+        self.generators: dict[str, Any] = {}
+        self.unforeseen: dict[str, Path] = {}
+        """The user's modules that were imported from the disk, since the bundle lacks them."""
+        self.in_trial = False
+        self._rivals = {name: shadowing.rival(name) for name in self.bundle.modules}
+        roots = {root_of(name, Path(path)) for name, path in self.bundle.modules.items()}
+        self._roots = [str(site.path(str(root))) for root in sorted(roots)]
+        self._tops = {name.partition(".")[0] for name in self.bundle.modules}
+        self._entries = [_Entry(root, site) for root in self._roots[:1]] + self._roots[1:]
+        self._directory = site.directory
+        self._asked: list[str] = []
+        self._hidden: tuple[int, list[str]] = (0, [])
+        self._importing = False
+        _install_finder()
+
+    def load(self, name: str) -> ModuleType:
+        with self.active():
+            return shadowing.users(import_module(name))
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        """Inside, the process looks as if Python had been started on these files."""
+        if _active[-1:] == [self]:
+            yield
+            return
+        names = (*self._to_hide(), *self.bundle.modules, *self.modules)
+        outer = {name: sys.modules.pop(name) for name in names if name in sys.modules}
+        sys.modules.update(self.modules)
+        sys.path += self._entries  # At the end, so that no other file there hides a library.
+        origin = _working_directory()
+        if self._directory:
+            with suppress(OSError):
+                os.chdir(self._directory)
+        entered = _working_directory()
+        _active.append(self)
+        try:
+            yield
+        finally:
+            _active.pop()
+            if (left := _working_directory()) != entered:
+                self._directory = left
+            if origin and left != origin:
+                with suppress(OSError):
+                    os.chdir(origin)
+            sys.path[:] = [each for each in sys.path if not any(each is e for e in self._entries)]
+            strangers = self._take_unforeseen()
+            for name in self.modules:
+                sys.modules.pop(name, None)
+            sys.modules.update(outer)
+            if strangers and self.in_trial:
+                warnings.warn(
+                    f"A trial imported {', '.join(strangers)}, which no import statement names. "
+                    "List it in `files`: until then it is not shipped or stored, and an edit of "
+                    "it goes unnoticed.",
+                    stacklevel=1,
+                )
+
+    def _to_hide(self) -> list[str]:
+        """What the caller has imported from the same folders, which may be out of date."""
+        if self._hidden[0] != len(sys.modules):
+            folders = filter(os.path.isdir, self._roots)
+            beside = {entry.stem for folder in folders for entry in Path(folder).iterdir()}
+            names = [
+                name
+                for name, module in list(sys.modules.items())
+                if ((top := name.partition(".")[0]) in self._tops or top in beside)
+                and not (top == "__main__" or shadowing.is_reserved(name))
+                and (top in self._tops or _own_source(module))
+            ]
+            self._hidden = len(sys.modules), names
+        return self._hidden[1]
+
+    def _take_unforeseen(self) -> list[str]:
+        asked, self._asked = self._asked, []
+        files = []
+        for name in asked:
+            module = sys.modules.get(name)
+            if module and name not in self.modules and (path := _own_source(module)):
+                self.modules[name], self.unforeseen[name] = module, path.resolve()
+                files.append(str(path))
+        return files
+
+    def find_spec(self, name: str) -> ModuleSpec | None:
+        path = self.bundle.modules.get(name)
+        if path is None:
+            return None
+        here = self.site.path(path)
+        if path in self.bundle.files:
+            spec = ModuleSpec(name, self, origin=str(here))
+            spec.has_location = True
+            if here.name == "__init__.py":
+                spec.submodule_search_locations = [str(here.parent)]
+        else:
+            spec = ModuleSpec(name, self)
+            spec.submodule_search_locations = [str(here)]
+        return spec
+
+    def get_resource_reader(self, name: str) -> Any:
+        from importlib.resources.readers import FileReader
+
+        return FileReader(SourceFileLoader(name, str(self.site.path(self.bundle.modules[name]))))
+
+    def get_data(self, path: str) -> bytes:
+        return Path(path).read_bytes()
+
+    def exec_module(self, module: ModuleType) -> None:
+        name = module.__name__
+        if rival := self._rivals[name]:
+            sys.modules[name] = shadowing.Namesake(rival, module)
+        self.modules[name] = sys.modules[name]
+        path = self.bundle.modules[name]
+        if (source := self.bundle.files.get(path)) is None:
+            return
+        vars(module)["__builtins__"] = {**vars(builtins), "__import__": self._import}
+        try:
+            code = compile(source, self.site.readable(path), "exec", dont_inherit=True)
+            with self._as_in_every_process(), _own_numba_cache(source, self.bundle.digest):
+                exec(code, vars(module))
+        except BaseException:
+            del self.modules[name]
+            raise
+        self.modules[name] = sys.modules.get(name, module)
+
+    @contextmanager
+    def _as_in_every_process(self) -> Iterator[None]:
+        """What an import draws is the same everywhere, and what it seeds does not outlast it."""
+        if self._importing:
+            yield
+            return
+        sources = (self.bundle.files.get(path, b"") for path in self.bundle.modules.values())
+        self._importing = True
+        try:
+            with seeding.seeded(b"import", numba=any(b"numba" in source for source in sources)):
+                yield
+        finally:
+            self._importing = False
+        known = set(map(id, self.generators.values()))
+        found = seeding.generators_in({n: shadowing.users(m) for n, m in self.modules.items()})
+        new = {name: each for name, each in found.items() if id(each) not in known}
+        self.generators |= new
+        if self.in_trial:
+            seeding.seed_latecomers(new)
+
+    def _import(
+        self,
+        name: str,
+        globals: Mapping[str, Any] | None = None,
+        locals: Mapping[str, Any] | None = None,
+        fromlist: Sequence[str] | None = (),
+        level: int = 0,
+    ) -> ModuleType:
+        """The `import` statement of the user's modules, which holds whenever it is executed."""
+        if not level and name.partition(".")[0] not in self._tops:
+            return __import__(name, globals, locals, fromlist or (), level)
+        if _active[-1:] == [self]:
+            return shadowing.users(__import__(name, globals, locals, fromlist or (), level))
+        with self.active():
+            return self._import(name, globals, locals, fromlist, level)
+
+
+class _Finder:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: object = None
+    ) -> ModuleSpec | None:
+        for space in reversed(_active[:]):
+            if spec := space.find_spec(name):
+                return spec
+        for space in _active[-1:]:
+            space._asked.append(name)
+        return None
+
+
+@cache
+def _install_finder() -> None:
+    sys.meta_path.insert(0, _Finder())
+
+
+class _Entry(str):
+    """A folder on `sys.path` that hands the bundle on to child processes.
+
+    `multiprocessing` and joblib pickle `sys.path` for each process that they start, so unpickling
+    this is the first thing that the child does. It may not have pso-sweep on its path yet.
+    """
+
+    site: StagedFiles
+
+    def __new__(cls, folder: str, site: StagedFiles) -> "_Entry":
+        entry = super().__new__(cls, folder)
+        entry.site = site
+        return entry
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        given = {"root": str(OUR_ROOT), "site": pickle.dumps(self.site), "folder": str(self)}
+        return eval, (_IN_THE_CHILD, given)
+
+    def __deepcopy__(self, memo: object) -> "_Entry":
+        return self
+
+
+def inherit(pickled_site: bytes, folder: str) -> str:
+    """Make a parent's bundle this process's for good."""
+    site = pickle.loads(pickled_site)
+    if site.bundle not in _spaces:
+        space = _spaces[site.bundle] = ModuleSpace(site)
+        _inherited.enter_context(space.active())
+    return _Entry(folder, site)
+
+
+def _working_directory() -> str | None:
+    with suppress(OSError):
+        return os.getcwd()  # noqa: PTH109
+    return None
+
+
+def _own_source(module: object) -> Path | None:
+    file = vars(module).get("__file__") if type(module) is ModuleType else None
+    return Path(file) if file and file.endswith(".py") and is_own(Path(file)) else None
+
+
+@contextmanager
+def _own_numba_cache(source: bytes, digest: str) -> Iterator[None]:
+    """Keep `@njit(cache=True)` from the user's own cache, which knows nothing of revisions."""
+    if b"numba" not in source or b"cache" not in source:
+        yield
+        return
+    config: Any = import_module("numba").config
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(scratch() / f"cache-{digest}")
+    try:
+        yield
+    finally:
+        config.CACHE_DIR = usual

@@ -1,0 +1,1 @@
+"""Collecting a user's source and data files by following their imports."""

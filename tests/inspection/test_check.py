@@ -1,0 +1,76 @@
+"""`sweep check` outlives the algorithm that it checks, and says each mistake once."""
+
+import threading
+
+import pytest
+
+import sweep
+from sweep.cli import main
+from sweep.inspection import checking
+
+MINE = """\
+import ctypes
+from sweep import steps
+
+def missing(swarm):
+    steps.evaluate(swarm)
+
+def beyond(swarm):
+    swarm.value[10**9] = 0.0
+
+def endless(swarm):
+    while swarm.size:
+        steps.uniform(swarm)
+
+def crashes(problem, rng):
+    ctypes.string_at(0)
+"""
+
+
+@pytest.fixture
+def check(tmp_path, monkeypatch, capsys):
+    (tmp_path / "mine.py").write_text(MINE)
+    monkeypatch.chdir(tmp_path)
+
+    def run(name):
+        with pytest.raises(SystemExit) as stop:
+            main(["check", f"mine.py:{name}"])
+        assert stop.value.code == 1
+        return capsys.readouterr().out
+
+    return run
+
+
+@pytest.mark.slow
+def test_a_wrong_call_is_explained_once(check):
+    out = check("missing")
+    assert out.count("evaluate(swarm, i)") == out.count("at line 5 of") == 1
+    assert len(out.splitlines()) < 8
+
+
+def test_a_wrong_index_is_explained_once(check):
+    out = check("beyond")
+    assert out.count("IndexError") == out.count("at line 8 of") == 1
+    assert "0 of 7 checks passed" in out
+
+
+def test_a_crash_is_a_finding(check):
+    assert "FAIL  determinism\n      the process crashed (Segmentation fault" in check("crashes")
+
+
+@pytest.mark.slow
+def test_an_endless_loop_is_a_finding(check, monkeypatch):
+    monkeypatch.setattr(checking, "CPU_SECONDS", 10)
+    assert "still running after 10 s" in check("endless")
+
+
+def test_a_function_that_cannot_be_sent_is_checked_here():
+    lock = threading.Lock()
+
+    def needs_two(problem, rng):
+        with lock:
+            problem(rng.uniform(problem.lower, problem.upper) + 0 * problem.lower[1])
+
+    (failed,) = (finding for finding in sweep.check(needs_two) if not finding.passed)
+    assert failed.name == "one dimension"
+    assert failed.detail.endswith("0 * problem.lower[1])")
