@@ -48,11 +48,10 @@ class Seeds:
 
     def apply_to_numba(self) -> None:
         """Compiled code has generators of its own for `np.random` and `random`, one a thread."""
-        helpers = import_module("numba._helperlib")
-        states = {"np": helpers.rnd_get_np_state_ptr(), "py": helpers.rnd_get_py_state_ptr()}
-        for name, state in states.items():
-            self._undo(helpers.rnd_set_state, state, helpers.rnd_get_state(state))
-            helpers.rnd_seed(state, self.number(f"numba {name}").to_bytes(16))
+        from functions.compiled.numba_internals.random_state import seed_generator
+
+        for name in ("np", "py"):
+            self._undo(seed_generator(name, self.number(f"numba {name}").to_bytes(16)))
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""All the code that depends on Numba's private interfaces."""
