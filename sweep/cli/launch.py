@@ -57,7 +57,7 @@ def _head_start(options: LaunchOptions) -> Iterator[None]:
 
 def conclude(status: "Status") -> None:
     """Say where the results are and how to read them. Exits with 1 if trials failed."""
-    from sweep.run.launch import shell_command
+    from sweep.run.startup import shell_command
 
     directory = status.directory
     print(f"{status.done:,} of {status.total:,} trials are in {directory}")

@@ -38,7 +38,7 @@ def announce(result: "Tuning", as_json: bool = False) -> None:
     import pandas as pd
 
     from sweep.analysis.output.tables import measured, records, render
-    from sweep.run.launch import shell_command
+    from sweep.run.startup import shell_command
 
     means = pd.DataFrame(result.functions)
     if as_json:

@@ -1,17 +1,11 @@
 """Launching a grid: run the trials that its results directory lacks."""
 
-import shlex
-import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import Unpack
 
 import numpy as np
 import pyarrow as pa
 
 import cluster
-from sweep.errors import InputError
 from sweep.grid import Grid, GridSource, load_grid
 from sweep.options import takes_options
 from sweep.run.coordinator import coordinate
@@ -20,13 +14,12 @@ from sweep.run.progress.display import Progress, notify
 from sweep.run.progress.leader import Leader
 from sweep.run.progress.status import Status
 from sweep.run.reconcile import reconcile
-from sweep.run.recording.provenance import launch_record
 from sweep.run.recording.rows import RowBuilder
-from sweep.run.recording.stored_code import store_code
 from sweep.run.signals.interrupts import Interrupts
+from sweep.run.startup import connect, open_output, record_launch, resume_command
 from sweep.store import Results
 from sweep.store.backends.folder import Location
-from sweep.store.writer import Store, open_store, writing_to
+from sweep.store.writer import Store, writing_to
 from sweep.text import plural
 
 
@@ -51,82 +44,51 @@ def launch(
     serial = options["serial"]
     with Interrupts() as interrupts:
         loaded = load_grid(grid, options["overrides"])
-        for caveat in dict.fromkeys(each for code in loaded.codes for each in code.caveats):
-            notify(caveat)
-        maker = RowBuilder(loaded)
-        location = Path("results", loaded.name) if out is None else out
-        with open_store(location, notify) as store:
+        builder = RowBuilder(loaded)
+        with open_output(loaded, out, options) as store:
             directory = store.folder.location
             with writing_to(store.folder):
-                done = reconcile(store, loaded, maker, options["on_change"])
-            tally = Progress(int(np.count_nonzero(done)), done.size, visible=options["progress"])
-            if not tally.left:
-                _save_grid(store, loaded, maker, None)
-                tally.say("Nothing to do: every trial is stored already.")
-                return Status(directory, tally.done, 0, tally.total)
+                done = reconcile(store, loaded, builder, options["on_change"])
+            progress = Progress(int(np.count_nonzero(done)), done.size, visible=options["progress"])
+            if not progress.left:
+                _save_grid(store, loaded, builder, None)
+                progress.say("Nothing to do: every trial is stored already.")
+                return Status(directory, progress.done, 0, progress.total)
             if options["progress"] and len(loaded.pairings) > 1:
-                tally.leader = Leader(maker.configurations)
-                if tally.done:
-                    tally.leader.recall(Results(location))
-            if serial and loaded.timeout is not None:
-                notify("The grid's timeout is not enforced in a serial run.")
+                progress.leader = Leader(builder.configurations)
+                if progress.done:
+                    progress.leader.recall(Results(directory))
             try:
                 with interrupts.deferred(), connect(options) as pool:
-                    _save_grid(store, loaded, maker, pool.description)
-                    tally.say(_opening(tally, len(maker.configurations), pool.description))
-                    coordinate(loaded, maker, done, store, pool, serial, tally, interrupts)
+                    _save_grid(store, loaded, builder, pool)
+                    progress.say(
+                        _start_message(progress, len(builder.configurations), pool.description)
+                    )
+                    coordinate(loaded, builder, done, store, pool, serial, progress, interrupts)
             except KeyboardInterrupt:
                 notify(
-                    f"Interrupted, with {tally.done:,} of {tally.total:,} trials stored. To go on:"
-                    f"\n  {shell_command('resume', directory, *resume_flags(options, loaded))}"
+                    f"Interrupted, with {progress.done:,} of {progress.total:,} trials stored. "
+                    f"To go on:\n  {resume_command(store, loaded, options)}"
                 )
                 raise
-            return Status(directory, tally.done, tally.failed, tally.total)
+            return Status(directory, progress.done, progress.failed, progress.total)
 
 
-def shell_command(*arguments: object) -> str:
-    """A command of ours to paste into a shell, begun the way that the user began this one."""
-    program = "python -m sweep" if Path(sys.argv[0]).name == "__main__.py" else "sweep"
-    return f"{program} {shlex.join(map(str, arguments))}"
-
-
-def resume_flags(options: LaunchOptions, grid: Grid) -> list[object]:
-    """Those with which `resume` goes on as this launch began."""
-    words: list[object] = ["--serial"] if options["serial"] else []
-    for flag, value in (("--address", options["address"]), ("--workers", options["workers"])):
-        words += [flag, value] if value else []
-    return words + ["--stored-code"] * any(code.pickled or code.was_stored for code in grid.codes)
-
-
-@contextmanager
-def connect(options: LaunchOptions) -> Iterator[cluster.Pool]:
-    """Opening a pool contacts nothing yet, so what it objects to is the options."""
-    address, workers, serial = options["address"], options["workers"], options["serial"]
-    with ExitStack() as stack:
-        try:
-            pool = stack.enter_context(cluster.connect(address, workers=workers, serial=serial))
-        except cluster.ClusterError as error:
-            raise InputError(str(error)) from None
-        yield pool
-
-
-def _save_grid(store: Store, grid: Grid, maker: RowBuilder, mode: str | None) -> None:
-    """Record the launch, unless it runs nothing (no `mode`) and brings no new grid either."""
-    plan = maker.shared.append_column("trials", pa.repeat(grid.trials, len(maker.shared)))
+def _save_grid(store: Store, grid: Grid, builder: RowBuilder, pool: cluster.Pool | None) -> None:
+    """Record the launch, and the list of planned trials that `status` counts against."""
+    record_launch(store, grid, pool)
+    plan = builder.shared.append_column("trials", pa.repeat(grid.trials, len(builder.shared)))
     with writing_to(store.folder):
-        store_code(store.folder, grid)
-        if mode or store.last_launch().get("grid") != grid.saved:
-            store.add_launch(launch_record(grid, mode or "nothing to run"))
         store.set_plan(plan)
 
 
-def _opening(tally: Progress, configurations: int, place: str) -> str:
+def _start_message(progress: Progress, configurations: int, where: str) -> str:
     stored = (
-        f", of which {tally.done:,} {'is' if tally.done == 1 else 'are'} stored"
-        if tally.done
+        f", of which {progress.done:,} {'is' if progress.done == 1 else 'are'} stored"
+        if progress.done
         else ""
     )
     return (
-        f"{plural(configurations, 'configuration')}, {plural(tally.total, 'trial')}{stored}. "
-        f"Running {tally.left:,} using {place}."
+        f"{plural(configurations, 'configuration')}, {plural(progress.total, 'trial')}{stored}. "
+        f"Running {progress.left:,} using {where}."
     )

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache, partial
-from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -17,14 +16,12 @@ from sweep.grid import GridSource, limits
 from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.loading import load_space
 from sweep.options import takes_options
-from sweep.run.launch import connect, resume_flags, shell_command
 from sweep.run.options import LaunchOptions, check_options
 from sweep.run.progress.display import Progress, notify
-from sweep.run.recording.provenance import launch_record
-from sweep.run.recording.stored_code import store_code
 from sweep.run.signals.interrupts import Interrupts
+from sweep.run.startup import connect, open_output, record_launch, resume_command
 from sweep.store.backends.folder import Location
-from sweep.store.writer import Store, open_store, writing_to
+from sweep.store.writer import Store
 from sweep.text import plural, printable
 from sweep.tuning import fairness, naming
 from sweep.tuning.arena import Arena
@@ -92,19 +89,13 @@ def tune_space(
     budget = _checked(budget, len(space.functions))
     cautions: list[str] = []
     _caution(cautions, fairness.left_out(space))
-    for caveat in dict.fromkeys(each for code in space.grid.codes for each in code.caveats):
-        notify(caveat)
-    if options["serial"] and space.grid.timeout is not None:
-        notify("The grid's timeout is not enforced in a serial run.")
     tally = Progress(0, budget, visible=options["progress"])
-    with open_store(Path("results", space.grid.name) if out is None else out, notify) as store:
+    with open_output(space.grid, out, options) as store:
         try:
             with interrupts.deferred(), ExitStack() as stack:
                 return _race(space, store, options, tally, interrupts, stack, cautions)
         except KeyboardInterrupt:
-            again = shell_command(
-                "resume", store.folder.location, *resume_flags(options, space.grid)
-            )
+            again = resume_command(store, space.grid, options)
             notify(f"Interrupted, after {tally.done:,} of {budget:,} trials. To go on:\n  {again}")
             raise
 
@@ -119,16 +110,12 @@ def _race(
     cautions: list[str],
 ) -> Tuning:
     budget, name = tally.total, partial(naming.setting_name, space)
-
-    def record(mode: str) -> None:
-        with writing_to(store.folder):
-            store_code(store.folder, space.grid)
-            store.add_launch(launch_record(space.grid, mode) | {"trials": budget, "budget": budget})
+    record = partial(record_launch, store, space.grid, trials=budget, budget=budget)
 
     @cache
     def pool() -> cluster.Pool:
         opened = stack.enter_context(connect(options))
-        record(opened.description)
+        record(opened)
         tally.say(_opening(space, budget, opened.description))
         return opened
 
@@ -143,9 +130,7 @@ def _race(
             if journal.note(course, entries):
                 tally.say(printable(_ROUND.format(**log.course[-1])))
 
-    last = store.last_launch()
-    if (last.get("grid"), last.get("budget")) != (space.grid.saved, budget):
-        record("nothing to run")
+    record(None)
     journal.finish(course)
     arena.save_plan(log.spent)
     return Tuning(
