@@ -1,7 +1,5 @@
 """`sweep report`"""
 
-import atexit
-import gc
 from typing import Annotated, Unpack
 
 import typer
@@ -30,9 +28,6 @@ def report(
     **options: Unpack[ReportOptions],
 ) -> None:
     """Write the findings, tables and figures as one HTML file, and print its path."""
-    # Each collection, the last one too, would walk all that the imports and figures have made.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
     from sweep.analysis.output import reporting
 
     with printing.warnings_on_stderr():

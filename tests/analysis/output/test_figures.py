@@ -177,7 +177,7 @@ def test_the_command_fills_a_column_and_embeds_its_fonts(thesis, tmp_path, capsy
 
 
 @pytest.mark.parametrize("kind", ["parameter", "distribution"])
-def test_a_packed_figure_keeps_its_panels_apart_and_inside(thesis, kind):
+def test_a_page_s_figure_keeps_its_panels_apart_and_inside(thesis, kind):
     for_page(figure := sweep.plot(thesis, kind, by="algorithm,static_topology"))
     boxes = [axes.get_tightbbox() for axes in figure.axes]
     assert all(figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1) for box in boxes)

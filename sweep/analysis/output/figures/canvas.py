@@ -15,7 +15,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
-from sweep.analysis.output.figures.packing import pack
 from sweep.text import printable
 
 Style = dict[str, Any]
@@ -162,7 +161,6 @@ def for_page(figure: Figure) -> str:
     """The figure's SVG in base 64, with letters that the browser sets."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        pack(figure)
         return base64.b64encode(encoded(figure, "svg", live_text=True)).decode()
 
 

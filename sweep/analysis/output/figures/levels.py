@@ -83,12 +83,8 @@ class Levels:
             axes.set_xlim(-0.5, len(at) - 0.5)
 
 
-def need_slanting(texts: Sequence[str]) -> bool:
-    return len(texts) * max(map(len, texts)) > 36
-
-
 def set_x_ticks(axes: Axes, at: Sequence[float], texts: list[str]) -> None:
-    if need_slanting(texts):
+    if len(texts) * max(map(len, texts)) > 36:
         axes.set_xticks(at, texts, rotation=35, ha="right", rotation_mode="anchor")
     else:
         axes.set_xticks(at, texts)

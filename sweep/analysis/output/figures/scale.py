@@ -83,31 +83,21 @@ class Scale:
         placed = np.where(array > _HUGE, self._value(self._ceiling), array)
         return np.where(array < self._smallest, self._value(self._floor), placed)
 
-    @property
-    def limits(self) -> tuple[float, float]:
-        low, high = self._span
-        margin = 0.05 * (high - low) or 1.0
-        ends = self._chosen.limits(self._value(low - margin), self._value(high + margin), self.log)
-        return ends[::-1] if self._negated else ends
-
-    @property
-    def borders(self) -> list[float]:
-        """Where a rule parts the zeros or the infinities from the rest."""
-        return [
-            self._value((edge + (self._low if edge < self._low else self._high)) / 2)
-            for edge in (() if self._empty else self._edges)
-        ]
-
     def apply(self, axes: Axes, horizontal: bool = False) -> None:
         """Make this the vertical or the horizontal axis."""
         which = "x" if horizontal else "y"
+        low, high = self._span
+        margin = 0.05 * (high - low) or 1.0
+        ends = self._chosen.limits(self._value(low - margin), self._value(high + margin), self.log)
         if self.log:
             getattr(axes, f"set_{which}scale")("log")
-        getattr(axes, f"set_{which}lim")(self.limits)
+        getattr(axes, f"set_{which}lim")(ends[::-1] if self._negated else ends)
         self.mark(axes.xaxis if horizontal else axes.yaxis)
-        rule = axes.axvline if horizontal else axes.axhline
-        for border in self.borders:
-            rule(border, color="0.55", linewidth=0.7, linestyle=(0, (1, 2)))
+        # A dotted line separates the zeros, and the infinities, from the other values.
+        draw_line = axes.axvline if horizontal else axes.axhline
+        for edge in () if self._empty else self._edges:
+            border = self._value((edge + (self._low if edge < self._low else self._high)) / 2)
+            draw_line(border, color="0.55", linewidth=0.7, linestyle=(0, (1, 2)))
 
     def norm(self) -> Normalize:
         """The same scale for colours."""
@@ -115,12 +105,7 @@ class Scale:
         return (LogNorm if self.log else Normalize)(self._value(low), self._value(high))
 
     def mark(self, axis: Axis) -> None:
-        marks = self.marks(isinstance(axis, XAxis))
-        axis.set_minor_locator(NullLocator())
-        axis.set_ticks(list(marks), list(marks.values()))
-
-    def marks(self, horizontal: bool = False) -> dict[float, str]:
-        """The ticks, by their values."""
+        horizontal = isinstance(axis, XAxis)
         ticks = self._ticks(4 if horizontal else 5)
         if horizontal:  # Side by side, a tick would run into a long label of an edge.
             room = 0.25 * (self._high - self._low)
@@ -131,7 +116,8 @@ class Scale:
         ticks = dict(sorted((ticks | self._edges).items()))
         if self._negated:
             ticks = {at: _opposite(text) for at, text in ticks.items()}
-        return {self._value(position): text for position, text in ticks.items()}
+        axis.set_minor_locator(NullLocator())
+        axis.set_ticks([self._value(position) for position in ticks], list(ticks.values()))
 
     def _bounds(self, body: NDArray[np.float64]) -> tuple[float, float]:
         low, high = float(body.min()), float(body.max())

@@ -91,7 +91,7 @@ class Standings:
 
     def _drawn(self, kind: str, function: str, x: str, y: str) -> str:
         # Imported here, so that the tables need not wait for matplotlib.
-        from sweep.analysis.output.figures import chosen_pair, of_parameters, sketches
+        from sweep.analysis.output.figures import of_parameters
         from sweep.analysis.output.figures.canvas import for_page
         from sweep.analysis.output.figures.contenders import ContenderFigures
         from sweep.analysis.output.figures.parameters import ParameterFigures
@@ -107,7 +107,7 @@ class Standings:
         figures = ParameterFigures(study, whole.statistic, tolerance)
         crossed = y != "none" and (y or any(x in ("", *pair) for pair in figures.pairs()))
         if crossed:
-            return sketches.heatmap(chosen_pair(figures, x or None, y or None))
+            return for_page(of_parameters(figures, "heatmap", x or None, y or None))
         return for_page(of_parameters(figures, "parameter", x or None, None))
 
     @cached_property

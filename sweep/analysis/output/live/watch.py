@@ -8,6 +8,7 @@ from typing import Any
 
 import psutil
 
+from cluster.cpus import given_cpus
 from sweep.analysis.options import FigureOptions
 from sweep.analysis.output.live.activity import Activity
 from sweep.analysis.output.live.standings import Standings
@@ -29,7 +30,7 @@ class Edition:
         self.standings: Standings | None = None
         self.number = 0
         self.cost = 0.0
-        self._share = share * (psutil.cpu_count() or 1)
+        self._share = share * given_cpus()
         self._since = 0.0
 
     def is_due(self, busy: bool) -> bool:
@@ -89,7 +90,7 @@ class Watch:
     def _is_busy(self) -> bool:
         before, self._cpu = self._cpu, psutil.cpu_times()
         idle = (self._cpu.idle - before.idle) / max(sum(self._cpu) - sum(before), 1e-9)
-        return bool(idle * (psutil.cpu_count() or 1) < _IDLE_CORES)
+        return bool(idle * given_cpus() < _IDLE_CORES)
 
     @contextmanager
     def _charged(self, edition: Edition) -> Iterator[Standings]:

@@ -13,10 +13,10 @@ import pandas as pd
 from sweep.analysis.options import ReportOptions
 from sweep.analysis.output import pages
 from sweep.analysis.output.destinations import prepared
+from sweep.analysis.output.figures.canvas import encoded, for_page
 from sweep.analysis.output.reporting import provenance
 from sweep.analysis.output.reporting.findings import Findings
-from sweep.analysis.output.reporting.forking import meanwhile
-from sweep.analysis.output.reporting.gallery import Exhibit, Gallery, Omission
+from sweep.analysis.output.reporting.gallery import Gallery
 from sweep.analysis.output.reporting.tuning import Tuning
 from sweep.analysis.reading import filters
 from sweep.analysis.reading.budgets import read_study
@@ -93,9 +93,9 @@ def report(
         figures=sections,
         omissions=gallery.omissions,
         parameters=pages.parameters_of(study),
-        configurations=configurations,
+        configurations=grouped_table(study, None, target),
         failures=provenance.failures(study),
-        origins=origins,
+        origins=[provenance.origin(store) for store in study.stores],
         scorecards=list(_scorecards(study)),
     )
     path.write_text(page, encoding="utf-8", errors="backslashreplace")

@@ -8,11 +8,10 @@ from typing import NamedTuple, TypeVar
 
 from matplotlib.figure import Figure
 
-from sweep.analysis.output.figures import pairs, sketches
+from sweep.analysis.output.figures import pairs
 from sweep.analysis.output.figures.canvas import encoded, for_page
 from sweep.analysis.output.figures.contenders import ContenderFigures
 from sweep.analysis.output.figures.look import ANY_LOOK
-from sweep.analysis.output.figures.pairs import Pair
 from sweep.analysis.output.figures.parameters import ParameterFigures
 from sweep.analysis.reading.groups import distinct
 from sweep.analysis.reading.study import Study
@@ -42,7 +41,7 @@ class Omission(NamedTuple):
     reason: str
 
 
-Planned = tuple[str, str, str, Callable[[], Figure | Pair]]
+Planned = tuple[str, str, str, Callable[[], Figure]]
 Plan = Iterator[Planned]
 Task = Callable[[], Exhibit | Omission]
 
@@ -76,29 +75,27 @@ class Gallery:
         ]
 
     def _exhibit(
-        self, section: str, name: str, title: str, draw: Callable[[], Figure | Pair]
+        self, section: str, name: str, title: str, draw: Callable[[], Figure]
     ) -> Exhibit | Omission:
         try:
-            drawn = draw()
+            figure = draw()
         except InputError as reason:
             return Omission(section, f"Not drawn: {reason}.")
-        if isinstance(drawn, Pair):
-            image = getattr(sketches, section)(drawn)
-            if not self._formats:
-                return Exhibit(section, title, image, {})
-            figure = getattr(pairs, section)(drawn, ANY_LOOK)
-        else:
-            figure, image = drawn, for_page(drawn)
+        image = for_page(figure)
         files = {f"{name}.{suffix}": encoded(figure, suffix) for suffix in self._formats}
         return Exhibit(section, title, image, files)
 
-    def _of_contenders(self) -> Plan:
-        yield "ecdf", "ecdf", "Targets reached", self._contenders.ecdf
+    def _of_contenders(self) -> Iterator[FigureSpec]:
+        yield FigureSpec(
+            "ranks", "ranks", "Mean ranks", partial(self._contenders.ranks, self._alpha)
+        )
+        yield FigureSpec("ecdf", "ecdf", "Targets reached", self._contenders.ecdf)
         for kind in ("convergence", "distribution"):
             for page in _pages(self._some(self._problems, _MOST_FUNCTIONS, kind, "functions")):
-                yield kind, kind, kind.capitalize(), partial(getattr(self._contenders, kind), page)
+                draw = partial(getattr(self._contenders, kind), page)
+                yield FigureSpec(kind, kind, kind.capitalize(), draw)
 
-    def _of_parameters(self) -> Plan:
+    def _of_parameters(self) -> Iterator[FigureSpec]:
         swept = self._some(
             self._parameters.swept, _MOST_PARAMETER_PANELS, "parameter", "parameters"
         )
@@ -107,9 +104,10 @@ class Gallery:
             for page in _pages(
                 self._some(self._parameters.rows(x), each, "parameter", "functions")
             ):
-                yield "parameter", f"parameter-{x}", x, partial(self._parameters.parameter, x, page)
+                draw = partial(self._parameters.parameter, x, page)
+                yield FigureSpec("parameter", f"parameter-{x}", x, draw)
 
-    def _of_pairs(self) -> Plan:
+    def _of_pairs(self) -> Iterator[FigureSpec]:
         """The pairs with the most values come first. One that does not fit whole is left out."""
         wanted = [
             (x, y, function)
@@ -122,8 +120,13 @@ class Gallery:
             most = axes.index(axes[most]) or most
         for kind in ("interaction", "heatmap"):
             for x, y, function in self._some(wanted, most, kind, "figures"):
-                draw = partial(self._parameters.pair, x, y, [function])
-                yield kind, f"{kind}-{x}-{y}-{function}", f"{function}: {x} and {y}", draw
+                draw = partial(self._pair_figure, kind, x, y, function)
+                yield FigureSpec(
+                    kind, f"{kind}-{x}-{y}-{function}", f"{function}: {x} and {y}", draw
+                )
+
+    def _pair_figure(self, kind: str, x: str, y: str, function: str) -> Figure:
+        return getattr(pairs, kind)(self._parameters.pair(x, y, [function]), ANY_LOOK)
 
     def _some(self, items: Sequence[T], most: int, section: str, what: str) -> Sequence[T]:
         if len(items) > most:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from sweep.analysis.options import Statistic
 from sweep.analysis.output.figures import tuning
-from sweep.analysis.output.reporting.gallery import Plan
+from sweep.analysis.output.reporting.gallery import FigureSpec
 from sweep.analysis.output.shares import SMALL, for_reading
 from sweep.analysis.reading.study import SETTING, Study
 from sweep.analysis.statistics.importance import (
@@ -45,18 +45,20 @@ class Tuning:
             pass
         self.races = list(_races(study))
 
-    def figures(self) -> Plan:
+    def figures(self) -> Iterator[FigureSpec]:
         for race in self.races:
             if race["log"] and race["log"].course:
                 draw = partial(tuning.course, race["log"].course)
-                yield "race", "race", f"The race in {race['directory']}", draw
+                yield FigureSpec("race", "race", f"The race in {race['directory']}", draw)
         if len(self._shares):
             table = self._shares.dropna(subset="share")
             table = table.assign(overall=table["function"].isna())
             table = table[~table["overall"] | (table["kind"] != "pair") | (table["share"] >= SMALL)]
             for name, rows in list(table.groupby("algorithm", sort=False))[:_MOST_ALGORITHMS]:
                 draw = partial(tuning.shares, rows)
-                yield "importance", f"importance-{name}", f"What matters to {name}", draw
+                yield FigureSpec(
+                    "importance", f"importance-{name}", f"What matters to {name}", draw
+                )
 
 
 def _races(study: Study) -> Iterator[dict[str, Any]]:
