@@ -1,4 +1,4 @@
-"""The options of everything that analyses results. It imports no pandas, so `--help` is quick."""
+"""The options of the analysis commands and functions. No pandas is imported, for a quick --help."""
 
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal, TypedDict
@@ -9,7 +9,7 @@ Where = str | Sequence[str] | Mapping[str, Any] | None
 Columns = str | Sequence[str] | None
 Budget = int | Literal["equal"] | str | None
 Statistic = Literal["mean", "median"]
-Scale = Literal["auto", "linear", "log", "rank"]
+ImportanceScale = Literal["auto", "linear", "log", "rank"]
 TestName = Literal["mann-whitney", "wilcoxon"]
 Correction = Literal["holm", "holm-per-function", "none"]
 Kind = Literal[
@@ -23,6 +23,8 @@ PORT = 8765
 
 
 class FilterOptions(TypedDict, total=False):
+    """Which trials are read."""
+
     where: Annotated[
         Where,
         Option(
@@ -36,6 +38,8 @@ class FilterOptions(TypedDict, total=False):
 
 
 class ValueOptions(FilterOptions, total=False):
+    """Which value of each trial is analysed."""
+
     metric: Annotated[
         str | None,
         Option(
@@ -56,26 +60,28 @@ class ValueOptions(FilterOptions, total=False):
 
 
 class ImportanceOptions(ValueOptions, total=False):
+    """The options of `importance`."""
+
     scale: Annotated[
-        Scale,
+        ImportanceScale,
         Option(
             "auto",
-            "Explain the results, their logarithms or their ranks. "
-            "auto takes ranks where a few results would make up the variance.",
+            "Analyse the results, their logarithms or their ranks. "
+            "auto takes ranks where a few results would dominate the variance.",
         ),
     ]
 
 
 class StudyOptions(ValueOptions, total=False):
-    """Which trials and values are read, and which setting stands for a contender."""
+    """What is compared (the contenders), and how the best setting of each is selected."""
 
     by: Annotated[
         Columns,
         Option(
             None,
-            "The columns that define a contender; config_id makes each setting one. "
-            "In a summary of all settings, the columns to group by. "
-            "[default: the label, else the algorithm; there, the configuration]",
+            "The columns that define what is compared (a contender); config_id compares settings. "
+            "In a summary without --best, the columns to group by. "
+            "[default: the label, else the algorithm; in that summary, the configuration]",
             "COLUMNS",
             typed=list[str] | None,
         ),
@@ -90,19 +96,25 @@ class StudyOptions(ValueOptions, total=False):
 
 
 class SummaryOptions(StudyOptions, total=False):
+    """The options of `summary`."""
+
     target: Annotated[float, Option(TARGET, "A trial succeeds if its error is at most this.")]
 
 
 class FigureOptions(StudyOptions, total=False):
+    """The options of everything that draws figures."""
+
     tolerance: Annotated[float, Option(0.0, "Errors below this count as zero, and so as ties.")]
 
 
 class PlotOptions(FigureOptions, total=False):
+    """The options of `plot`."""
+
     statistic: Annotated[
         Statistic | None,
         Option(
             None,
-            "What stands for a setting's trials. "
+            "The statistic of a setting's trials to draw. "
             "[default: the median in convergence and distribution, else as --select]",
         ),
     ]
@@ -127,27 +139,31 @@ class PlotOptions(FigureOptions, total=False):
 
 
 class CompareOptions(FigureOptions, total=False):
+    """The options of the significance tests."""
+
     baseline: Annotated[
         str | None, Option(None, "Test against this contender, not all pairs.", "NAME")
     ]
     test: Annotated[
         TestName,
-        Option("mann-whitney", "Two-sided; wilcoxon pairs the trials that met the same instance."),
+        Option("mann-whitney", "Two-sided; wilcoxon pairs the trials that ran the same instance."),
     ]
     alpha: Annotated[float, Option(0.05, "The significance level.")]
     correction: Annotated[
         Correction,
-        Option("holm", "For making many tests: Holm's over them all, or within each function."),
+        Option("holm", "For multiple comparisons: Holm's over all tests, or per function."),
     ]
 
 
 class TableOptions(CompareOptions, total=False):
+    """The options of `table`."""
+
     statistic: Annotated[
         Statistic | None,
-        Option(None, "Show mean and deviation, or median and quartiles. [default: as --select]"),
+        Option(None, "Mean with std, or median with quartiles. [default: as --select]"),
     ]
     digits: Annotated[int, Option(3, "Significant digits, from 1 to 17.", "N")]
 
 
 class ReportOptions(CompareOptions, SummaryOptions, total=False):
-    pass
+    """The options of `report`."""

@@ -1,4 +1,4 @@
-"""The command line: one module a command, and the exit codes that they share.
+"""The command line: one module for each command, and the exit codes that they share.
 
 0 complete; 1 some trials failed or a run-time fault; 2 bad input; 130 or 143 interrupted.
 """
@@ -60,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 def _show_warning(
     usual: Callable[..., None], message: Any, kind: type, file: str, *more: Any
 ) -> None:
-    """One of ours is a message for the user. Others keep the line that they came from."""
+    """Print this package's warnings as plain messages, and others with their source line."""
     if Path(file).is_relative_to(Path(__file__).parents[1]):
         print(f"warning: {printable(str(message))}", file=sys.stderr)
     else:

@@ -1,4 +1,4 @@
-"""`sweep check`."""
+"""The `sweep check` command."""
 
 import textwrap
 from typing import Annotated
@@ -15,19 +15,21 @@ def check(
         typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter. May be repeated."),
     ] = None,
 ) -> None:
-    """Test your own algorithm against the contract that ours keep."""
+    """Run the conformance checks of the built-in algorithms on your own algorithm."""
     from sweep.grid.parse.overrides import pairs
     from sweep.inspection import checking
 
     findings = checking.check(algorithm, **dict(pairs(overrides)))
-    said: set[str] = set()
+    printed: set[str] = set()
     for finding in findings:
         print(f"{'ok  ' if finding.passed else 'FAIL'}  {finding.name}")
         if not finding.passed:
             print(
-                textwrap.indent("as above" if finding.detail in said else finding.detail, " " * 6)
+                textwrap.indent(
+                    "as above" if finding.detail in printed else finding.detail, " " * 6
+                )
             )
-            said.add(finding.detail)
+            printed.add(finding.detail)
     passed = sum(finding.passed for finding in findings)
     print(f"{passed} of {len(findings)} checks passed")
     if passed < len(findings):

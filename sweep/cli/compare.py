@@ -1,4 +1,4 @@
-"""`sweep compare`"""
+"""The `sweep compare` command."""
 
 import math
 from json import dumps
@@ -27,23 +27,20 @@ def compare(
     **options: Unpack[CompareOptions],
 ) -> None:
     """Test which algorithm is better, on each function and across them."""
-    from sweep.analysis.output.tables import measured, render
+    from sweep.analysis.output.tables import format_measurement, render
     from sweep.analysis.statistics import comparison
 
     style = printing.chosen_format(format, json, output)
     with printing.warnings_on_stderr():
         found = comparison.compare(directories, tests=table not in ("best", "ranks"), **options)
-        method, select, holdout = (
-            comparison.Method.of(options),
-            options["select"],
-            options["holdout"],
-        )
-        friedman = f"; Friedman's test gives p = {measured(found.friedman_p)}"
+        method = comparison.ComparisonMethod.of(options)
+        select, holdout = options["select"], options["holdout"]
+        friedman = f"; Friedman's test gives p = {format_measurement(found.friedman_p)}"
         titles = {
             "best": f"Settings with the lowest {select}" + ", on held-out trials" * holdout,
             "tests": f"{method.test.title()} tests of a against b: two-sided"
             + f", alpha {method.alpha:g}"
-            + f", {method.corrected}"
+            + f", {method.correction_name}"
             + f", errors below {method.tolerance:g} tie" * (method.tolerance > 0),
             "scores": f"Wins, ties and losses against {method.baseline or 'all the others'}",
             "ranks": "Mean ranks, where 1 is best" + friedman * (not math.isnan(found.friedman_p)),
@@ -54,7 +51,7 @@ def compare(
             text = _as_json(found, list(titles))
         else:
             text = "\n".join(render(getattr(found, n), style, title) for n, title in titles.items())
-        printing.deliver(text, output)
+        printing.write_output(text, output)
 
 
 def _as_json(found: "Comparison", tables: list[str]) -> str:

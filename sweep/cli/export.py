@@ -1,4 +1,4 @@
-"""`sweep export`"""
+"""The `sweep export` command."""
 
 from typing import Annotated, Literal, Unpack
 
@@ -8,7 +8,7 @@ from sweep.analysis.options import FilterOptions
 from sweep.cli import printing
 from sweep.cli.flags import takes_flags
 
-_USUAL_OUTPUT = {"iohanalyzer": "iohanalyzer.csv", "coco": "exdata"}
+_DEFAULT_OUTPUT = {"iohanalyzer": "iohanalyzer.csv", "coco": "exdata"}
 
 
 @takes_flags
@@ -39,6 +39,6 @@ def export(
     """
     from sweep.analysis.output import exports
 
-    path = _USUAL_OUTPUT[format] if output is None else output
+    path = _DEFAULT_OUTPUT[format] if output is None else output
     with printing.warnings_on_stderr():
         print(exports.export(directories, path, format=format, best=best, **options))

@@ -1,4 +1,4 @@
-"""`sweep importance`"""
+"""The `sweep importance` command."""
 
 from typing import Unpack
 
@@ -15,14 +15,14 @@ def importance(
     output: printing.Output = None,
     **options: Unpack[ImportanceOptions],
 ) -> None:
-    """Say how much of the variation each parameter, and each pair, explains."""
-    from sweep.analysis.output.shares import for_reading
+    """Show how much of the variance each parameter, and each pair, explains."""
+    from sweep.analysis.output.importance_table import condense_importance
     from sweep.analysis.output.tables import render
     from sweep.analysis.statistics.importance import importance
 
     style = printing.chosen_format(format, json, output)
     with printing.warnings_on_stderr():
         table = importance(directories, **options)
-        printing.deliver(
-            render(table if style in ("csv", "json") else for_reading(table), style), output
+        printing.write_output(
+            render(table if style in ("csv", "json") else condense_importance(table), style), output
         )

@@ -1,4 +1,4 @@
-"""`sweep init`."""
+"""The `sweep init` command."""
 
 import shlex
 import sys

@@ -1,4 +1,4 @@
-"""`sweep list`."""
+"""The `sweep list` command."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ def list_(
         groups = singles[found] if single else {found: groups[found]}
 
     if as_json:
-        print(json.dumps({group: [*map(_plain, groups[group])] for group in groups}, indent=2))
+        print(json.dumps({group: [*map(_as_dict, groups[group])] for group in groups}, indent=2))
     elif single:
         _explain(next(iter(groups.values()))[0])
     else:
@@ -62,9 +62,9 @@ def list_(
 def _print_group(group: str, members: list[Declared]) -> None:
     print(f"{group.capitalize()}\n")
     for each in members:
-        _wrapped(f"{each.name}: {each.summary}", 2)
-        _wrapped(each.source, 6)
-        _wrapped(_defaults(each), 6)
+        _print_wrapped(f"{each.name}: {each.summary}", 2)
+        _print_wrapped(each.source, 6)
+        _print_wrapped(_defaults(each), 6)
     print()
 
 
@@ -72,38 +72,38 @@ def _print_suite(suite: str, members: list[Declared], in_full: bool) -> None:
     first, last = members[0], members[-1]
     needs = "" if suite == "bbob" else " (needs pso-sweep[suites])"
     print(f"Suite {suite}: {len(members)} functions, {first.name} to {last.name}{needs}\n")
-    _wrapped(first.source, 6)
-    _wrapped(_defaults(first), 6)
-    _wrapped(f"`sweep init {suite}` writes its official protocol.", 6)
+    _print_wrapped(first.source, 6)
+    _print_wrapped(_defaults(first), 6)
+    _print_wrapped(f"`sweep init {suite}` writes its official protocol.", 6)
     for each in members if in_full else ():
-        _wrapped(f"{each.name}: {each.summary}", 2)
+        _print_wrapped(f"{each.name}: {each.summary}", 2)
     print()
 
 
 def _explain(each: Declared) -> None:
-    _wrapped(f"{each.name}: {each.summary}", 0)
-    _wrapped(each.source, 0)
+    _print_wrapped(f"{each.name}: {each.summary}", 0)
+    _print_wrapped(each.source, 0)
     for parameter in each.parameters:
-        print(f"\n  {parameter.name} = {_spelt(parameter.default)}")
-        _wrapped(parameter.meaning, 6)
-        _wrapped(f"({parameter.allowed()})", 6)
+        print(f"\n  {parameter.name} = {_format_default(parameter.default)}")
+        _print_wrapped(parameter.meaning, 6)
+        _print_wrapped(f"({parameter.allowed()})", 6)
 
 
 def _defaults(each: Declared) -> str:
-    return " ".join(f"{name}={_spelt(value)}" for name, value in each.defaults.items())
+    return " ".join(f"{name}={_format_default(value)}" for name, value in each.defaults.items())
 
 
-def _spelt(value: object) -> str:
+def _format_default(value: object) -> str:
     return json.dumps("none" if value is None else value)
 
 
-def _wrapped(text: str, indent: int) -> None:
+def _print_wrapped(text: str, indent: int) -> None:
     width = min(max(shutil.get_terminal_size().columns, 40), 100)
     lines = textwrap.fill(text, width - indent, break_on_hyphens=False)
     print(textwrap.indent(lines, " " * indent))
 
 
-def _plain(each: Declared) -> dict[str, Any]:
+def _as_dict(each: Declared) -> dict[str, Any]:
     parameters = [
         {
             "name": parameter.name,

@@ -1,4 +1,4 @@
-"""`sweep plan`."""
+"""The `sweep plan` command."""
 
 import json
 import sys
@@ -41,12 +41,12 @@ def plan(
         f"{plural(result.trials, 'trial')} (seed {result.seed})"
     )
     if result.estimated_seconds is not None:
-        print(f"About {_rough(result.estimated_seconds)} on one core of this machine")
+        print(f"About {_format_duration(result.estimated_seconds)} on one core of this machine")
     for warning in result.warnings:
         print(f"warning: {warning}", file=sys.stderr)
 
 
-def _rough(seconds: float) -> str:
+def _format_duration(seconds: float) -> str:
     units = (("day", 86_400), ("hour", 3_600), ("minute", 60))
     unit, size = next((pair for pair in units if seconds >= 3 * pair[1]), ("second", 1))
     return plural(max(1, round(seconds / size)), unit)

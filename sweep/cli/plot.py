@@ -1,4 +1,4 @@
-"""`sweep plot`"""
+"""The `sweep plot` command."""
 
 from pathlib import Path
 from typing import Annotated, Any, Unpack, get_args
@@ -45,12 +45,12 @@ def plot(
         raise InputError(f"a figure's file ends in .pdf, .svg or .png, and {output} does not")
 
     from sweep.analysis.output import figures
-    from sweep.analysis.output.destinations import prepared
-    from sweep.analysis.output.figures.canvas import encoded
+    from sweep.analysis.output.destinations import prepare_file
+    from sweep.analysis.output.figures.canvas import figure_bytes
 
     known: Any = kind
     with printing.warnings_on_stderr():
         figure = figures.plot(directories, known, x=x, y=y, **options)
-        path = prepared(output)
-        path.write_bytes(encoded(figure, format, dpi=300))
+        path = prepare_file(output)
+        path.write_bytes(figure_bytes(figure, format, dpi=300))
         print(path)

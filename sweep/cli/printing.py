@@ -1,4 +1,4 @@
-"""What the commands of analysis share: their sources, and where and how they print."""
+"""The arguments and output handling that the analysis commands share."""
 
 import sys
 import warnings
@@ -32,14 +32,14 @@ def chosen_format(format: str | None, json: bool, output: str | None) -> str:
     return "json" if json else format or _SUFFIXES.get(Path(output or "").suffix.lower(), "text")
 
 
-def deliver(text: str, output: str | None) -> None:
+def write_output(text: str, output: str | None) -> None:
     if output is None:
         sys.stdout.write(text)
         sys.stdout.flush()
         return
-    from sweep.analysis.output.destinations import prepared
+    from sweep.analysis.output.destinations import prepare_file
 
-    prepared(output).write_text(text, encoding="utf-8", newline="")
+    prepare_file(output).write_text(text, encoding="utf-8", newline="")
 
 
 @contextmanager

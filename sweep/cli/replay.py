@@ -1,4 +1,4 @@
-"""`sweep replay`."""
+"""The `sweep replay` command."""
 
 from typing import Annotated
 
@@ -15,7 +15,7 @@ def replay(
     ],
     stored_code: StoredCode = False,
 ) -> None:
-    """Run one stored trial again and say whether the bits match."""
+    """Run one stored trial again and say whether the result is bitwise identical."""
     from sweep.inspection.replay import replay
     from sweep.run.recording.stored_code import STORED_CODE_HINT
 

@@ -1,4 +1,4 @@
-"""`sweep report`"""
+"""The `sweep report` command."""
 
 from typing import Annotated, Unpack
 

@@ -1,4 +1,4 @@
-"""`sweep reproduce`"""
+"""The `sweep reproduce` command."""
 
 from typing import Annotated, Unpack
 
@@ -20,7 +20,7 @@ def reproduce(
     ] = None,
     **options: Unpack[LaunchOptions],
 ) -> None:
-    """Run a paper's experiments, and score its figures against ours."""
+    """Run a paper's experiments, and score its published results against ours."""
     import pandas as pd
 
     from sweep.analysis.output.tables import render

@@ -1,4 +1,4 @@
-"""`sweep resume`."""
+"""The `sweep resume` command."""
 
 from typing import Annotated, Unpack
 
@@ -23,7 +23,7 @@ StoredCode = Annotated[
 def resume(
     directory: Directory, stored_code: StoredCode = False, **options: Unpack[LaunchOptions]
 ) -> None:
-    """Go on with the grid that is saved in a results directory."""
+    """Resume the grid that is saved in a results directory."""
     from sweep.tuning.resuming import resume
 
     conclude(resume(directory, stored_code=stored_code, **options))

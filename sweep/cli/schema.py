@@ -1,4 +1,4 @@
-"""`sweep schema`."""
+"""The `sweep schema` command."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""`sweep serve`"""
+"""The `sweep serve` command."""
 
 from typing import Annotated, Unpack
 

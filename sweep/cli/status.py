@@ -1,4 +1,4 @@
-"""`sweep status`."""
+"""The `sweep status` command."""
 
 import json
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""`sweep submit`."""
+"""The `sweep submit` command."""
 
 import shlex
 import sys
@@ -12,7 +12,7 @@ from sweep.run.options import RunOptions
 
 
 class Command(TyperCommand):
-    """With --slurm, the options that are not ours are sbatch's."""
+    """A command that, with --slurm, passes unknown options on to sbatch."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         if "--slurm" not in args:

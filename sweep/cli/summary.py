@@ -1,4 +1,4 @@
-"""`sweep summary`"""
+"""The `sweep summary` command."""
 
 from typing import Annotated, Unpack
 
@@ -23,11 +23,11 @@ def summary(
     output: printing.Output = None,
     **options: Unpack[SummaryOptions],
 ) -> None:
-    """Tabulate the errors: mean, deviation, median, best, worst and success rate."""
+    """Tabulate the errors: mean, standard deviation, median, best, worst and success rate."""
     from sweep.analysis.output.tables import render
     from sweep.analysis.statistics import summaries
 
     style = printing.chosen_format(format, json, output)
     with printing.warnings_on_stderr():
         table = summaries.summary(directories, best=best, overall=overall, **options)
-        printing.deliver(render(table, style), output)
+        printing.write_output(render(table, style), output)

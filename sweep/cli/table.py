@@ -1,4 +1,4 @@
-"""`sweep table`"""
+"""The `sweep table` command."""
 
 from typing import Annotated, Any, Unpack
 
@@ -14,7 +14,7 @@ def table(
     directories: printing.Directories,
     published: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE.csv", help="Quote another paper's figures. Can be repeated."),
+        typer.Option(metavar="FILE.csv", help="Quote another paper's results. Can be repeated."),
     ] = None,
     format: printing.Format = None,
     json: printing.Json = False,
@@ -27,4 +27,4 @@ def table(
     style: Any = printing.chosen_format(format, json, output)
     with printing.warnings_on_stderr():
         made = paper_table.table(directories, published=published or (), **options)
-        printing.deliver(made.render(style), output)
+        printing.write_output(made.render(style), output)

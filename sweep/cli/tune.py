@@ -1,4 +1,4 @@
-"""`sweep tune`."""
+"""The `sweep tune` command."""
 
 import json
 import sys
@@ -30,14 +30,14 @@ def tune(
     from sweep.tuning.tuner import tune
 
     result = tune(grid, out, budget=budget, **options)
-    announce(result, as_json)
+    _print_result(result, as_json)
 
 
-def announce(result: "Tuning", as_json: bool = False) -> None:
-    """Print the end of a race. Exits with 1 if trials failed."""
+def _print_result(result: "Tuning", as_json: bool = False) -> None:
+    """Print the result of tuning. Exits with 1 if trials failed."""
     import pandas as pd
 
-    from sweep.analysis.output.tables import measured, records, render
+    from sweep.analysis.output.tables import format_measurement, records, render
     from sweep.run.startup import shell_command
 
     means = pd.DataFrame(result.functions)
@@ -50,7 +50,9 @@ def announce(result: "Tuning", as_json: bool = False) -> None:
         ]
         test["wins"] = test["wins"].map("{:.0%}".format, na_action="ignore")
         for name in means.columns[1:]:
-            means[name] = means[name].map(lambda mean: float(measured(mean)), na_action="ignore")
+            means[name] = means[name].map(
+                lambda mean: float(format_measurement(mean)), na_action="ignore"
+            )
         print(f"{plural(result.settings, 'setting')} tried in {result.trials:,} trials.", end=" ")
         print(result.verdict, end="\n\n")
         print(render(test.rename(columns={"wins": "choice_wins"}), "text"))

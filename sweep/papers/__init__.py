@@ -1,4 +1,4 @@
-"""The papers: a grid for each, its published figures, and a scorecard against them."""
+"""Reproductions of PSO papers: each has a grid, its published results, and a scorecard."""
 
 from pathlib import Path
 

@@ -1,7 +1,7 @@
-"""A paper's published figures, read from published/PAPER.toml.
+"""A paper's published results, read from published/PAPER.toml.
 
 A table is rows by named columns. Any other key of a table's `where`, a row or a column is a
-parameter that picks the trials behind a figure; in a row, a list gives one value per column.
+parameter that picks the trials behind a result; in a row, a list gives one value per column.
 """
 
 import tomllib
@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 
 class Figure(NamedTuple):
+    """One number in a paper's table, and the parameters of the trials that it summarizes."""
+
     table: str
     row: str
     column: str
@@ -20,7 +22,7 @@ class Figure(NamedTuple):
     floor: float = 0.0
     """At or below this, the paper's formula or printing tells no value from zero."""
     iteration: int | None = None
-    """If set, the figure is the best value after this iteration, not the final error."""
+    """If set, the result is the best value after this iteration, not the final error."""
     against: str | None = None
     """For a test: the other algorithm."""
 
@@ -29,7 +31,7 @@ def published(paper: str) -> tuple[str, list[Figure]]:
     """The paper's citation and its figures."""
     path = Path(__file__).parent / "published" / f"{paper}.toml"
     data = tomllib.loads(path.read_text(encoding="utf-8"))
-    figures = []
+    results = []
     for table in data["tables"]:
         columns = table.get("columns", list(data["columns"]))
         for row in table["rows"]:
@@ -38,8 +40,8 @@ def published(paper: str) -> tuple[str, list[Figure]]:
                 keys = {**table.get("where", {}), **data["columns"][column], **keys}
                 name, value = keys.pop("name"), float(keys.pop("figures"))
                 extra = {key: keys.pop(key) for key in Figure._field_defaults if key in keys}
-                place = table["name"], name, column
-                figures.append(
-                    Figure(*place, table["statistic"], value, data["trials"], keys, **extra)
+                cell = table["name"], name, column
+                results.append(
+                    Figure(*cell, table["statistic"], value, data["trials"], keys, **extra)
                 )
-    return data["title"], figures
+    return data["title"], results

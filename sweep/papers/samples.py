@@ -12,12 +12,12 @@ from sweep.grid import Grid
 Sample = NDArray[np.float64]
 
 
-class NoTrials(LookupError):
-    """An override or failures left a figure with nothing to be compared with."""
+class NoTrialsError(LookupError):
+    """An override or failures left a published result with nothing to be compared with."""
 
 
 class Samples:
-    """Other configurations, seeds and trials that the directory may hold are left out."""
+    """The errors of a grid's trials. Other trials in the directory are left out."""
 
     def __init__(self, grid: Grid, directory: str) -> None:
         recorded = ["recorded_iterations", "recorded_values"] * bool(grid.record.iterations)
@@ -46,7 +46,7 @@ class Samples:
         found = [_measured(self._rows[name], iteration) for name in chosen.get("config_id", [])]
         found = [np.where(np.isnan(sample), np.inf, sample) for sample in found if len(sample)]
         if not found:
-            raise NoTrials(where)
+            raise NoTrialsError(where)
         return found
 
     def best(self, **where: Any) -> Sample:

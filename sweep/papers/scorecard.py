@@ -1,4 +1,4 @@
-"""`sweep.reproduce`: run a paper's grid, and score its figures and claims."""
+"""`sweep.reproduce`: run a paper's grid, and score its results and claims."""
 
 import json
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ import pandas as pd
 from sweep.grid import load_grid
 from sweep.options import takes_options
 from sweep.papers import grid_path, paper_named
-from sweep.papers.claims import Evidence, judge_claims
+from sweep.papers.claims import ReproducedResults, judge_claims
 from sweep.papers.figures import published
 from sweep.papers.samples import Samples
 from sweep.papers.verdicts import judge
@@ -25,7 +25,7 @@ SCORECARD = "_scorecard.json"
 
 @dataclass(frozen=True)
 class Scorecard:
-    """How a paper's figures and claims fare against our trials."""
+    """How a paper's results and claims fare against our trials."""
 
     paper: str
     title: str
@@ -59,10 +59,10 @@ def reproduce(
         grid, Path("results", paper) if out is None else out, **without_overrides(options)
     )
 
-    title, figures = published(paper)
+    title, results = published(paper)
     samples = Samples(grid, status.directory)
-    cells = [judge(figure, samples) for figure in figures]
-    claims = judge_claims(paper, Evidence(samples, figures, cells))
+    cells = [judge(result, samples) for result in results]
+    claims = judge_claims(paper, ReproducedResults(samples, results, cells))
     saved = {
         "paper": paper,
         "title": title,

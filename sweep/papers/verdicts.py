@@ -1,4 +1,4 @@
-"""The rule that judges a published figure against our trials."""
+"""Judges a published result against our trials, by a bootstrap confidence interval."""
 
 from typing import NamedTuple
 
@@ -6,16 +6,18 @@ import numpy as np
 from scipy import stats
 
 from sweep.papers.figures import Figure
-from sweep.papers.samples import NoTrials, Sample, Samples
+from sweep.papers.samples import NoTrialsError, Sample, Samples
 
 RESAMPLES = 10_000
 COVERAGE = 0.99
-CLOSE = 3.0
-LEVEL = 0.01
+CLOSE_FACTOR = 3.0
+ALPHA = 0.01
 """The significance level of the thesis's tests."""
 
 
-class Cell(NamedTuple):
+class ScorecardRow(NamedTuple):
+    """A published value beside ours, with our 99% interval and the verdict."""
+
     table: str
     row: str
     column: str
@@ -28,33 +30,33 @@ class Cell(NamedTuple):
     verdict: str
 
 
-def judge(figure: Figure, samples: Samples) -> Cell:
-    known = figure.table, figure.row, figure.column, figure.statistic, figure.value
+def judge(result: Figure, samples: Samples) -> ScorecardRow:
+    known = result.table, result.row, result.column, result.statistic, result.value
     rng = np.random.default_rng(0)
     try:
-        if figure.against:
-            a = samples.best(**figure.where)
-            b = samples.best(**{**figure.where, "algorithm": figure.against})
-            ours, replicas, trials = *_u(a, b, figure.trials, rng), min(len(a), len(b))
+        if result.against:
+            a = samples.best(**result.where)
+            b = samples.best(**{**result.where, "algorithm": result.against})
+            ours, bootstrap, trials = *_u(a, b, result.trials, rng), min(len(a), len(b))
         else:
-            each = samples.each(figure.iteration, **figure.where)
-            ours, replicas, trials = _lowest(each, figure.statistic, figure.trials, rng)
-    except NoTrials:
-        return Cell(*known, None, None, None, 0, "no trials")
+            each = samples.each(result.iteration, **result.where)
+            ours, bootstrap, trials = _lowest(each, result.statistic, result.trials, rng)
+    except NoTrialsError:
+        return ScorecardRow(*known, None, None, None, 0, "no trials")
     tails = (1 - COVERAGE) / 2, (1 + COVERAGE) / 2
-    low, high = map(float, np.quantile(replicas, tails, method="inverted_cdf"))
-    return Cell(*known, ours, low, high, trials, verdict(figure, ours, low, high))
+    low, high = map(float, np.quantile(bootstrap, tails, method="inverted_cdf"))
+    return ScorecardRow(*known, ours, low, high, trials, verdict(result, ours, low, high))
 
 
-def verdict(figure: Figure, ours: float, low: float, high: float) -> str:
-    paper, floor = figure.value, figure.floor
-    # An interval that reaches the floor holds every figure at the floor.
+def verdict(result: Figure, ours: float, low: float, high: float) -> str:
+    paper, floor = result.value, result.floor
+    # An interval that reaches the floor holds every value at the floor.
     if low <= paper <= high or max(paper, min(ours, low)) <= floor:
         return "consistent"
-    if figure.against:
-        close = _conclusion(paper, figure.trials) == _conclusion(ours, figure.trials)
+    if result.against:
+        close = _conclusion(paper, result.trials) == _conclusion(ours, result.trials)
     else:
-        close = paper / CLOSE <= ours <= paper * CLOSE
+        close = paper / CLOSE_FACTOR <= ours <= paper * CLOSE_FACTOR
     return "close" if close else "differs"
 
 
@@ -65,20 +67,20 @@ def _resampled(sample: Sample, size: int, rng: np.random.Generator) -> Sample:
 def _lowest(
     each: list[Sample], statistic: str, size: int, rng: np.random.Generator
 ) -> tuple[float, Sample, int]:
-    """The statistic of the best configuration, its replicas at `size` trials, and our count."""
+    """The best configuration's statistic, its bootstrap values, and our number of trials."""
     reduce = np.min if statistic == "best" else np.mean
     each = sorted(each, key=lambda sample: reduce(sample))
-    replicas = np.full(RESAMPLES, np.inf)
+    bootstrap = np.full(RESAMPLES, np.inf)
     for sample in each:
-        if sample.min() < replicas.max():
-            replicas = np.minimum(replicas, reduce(_resampled(sample, size, rng), axis=1))
+        if sample.min() < bootstrap.max():
+            bootstrap = np.minimum(bootstrap, reduce(_resampled(sample, size, rng), axis=1))
     # The best of 100 trials beats the best of 30, so give the typical best of the paper's count.
-    ours = np.median(replicas) if statistic == "best" else each[0].mean()
-    return float(ours), replicas, len(each[0])
+    ours = np.median(bootstrap) if statistic == "best" else each[0].mean()
+    return float(ours), bootstrap, len(each[0])
 
 
 def _u(a: Sample, b: Sample, size: int, rng: np.random.Generator) -> tuple[float, Sample]:
-    """Mann-Whitney's U of a, scaled to `size` trials a side, and its replicas."""
+    """Mann-Whitney's U of a, scaled to `size` trials a side, and its bootstrap values."""
 
     def u(first: Sample, second: Sample) -> Sample:
         n = first.shape[-1]
@@ -90,6 +92,6 @@ def _u(a: Sample, b: Sample, size: int, rng: np.random.Generator) -> tuple[float
 
 
 def _conclusion(u: float, size: int) -> int:
-    """Which side U declares the better at LEVEL, or 0, by the normal approximation."""
+    """Which side U declares the better at ALPHA, or 0, by the normal approximation."""
     z = (u - size**2 / 2) / np.sqrt(size**2 * (2 * size + 1) / 12)
-    return int(np.sign(z)) if 2 * stats.norm.sf(abs(z)) < LEVEL else 0
+    return int(np.sign(z)) if 2 * stats.norm.sf(abs(z)) < ALPHA else 0

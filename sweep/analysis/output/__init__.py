@@ -1,1 +1,1 @@
-"""From numbers to what people read: tables, figures, the report and exports."""
+"""The output of an analysis: tables, figures, the report, the live page and exports."""

@@ -10,8 +10,8 @@ from sweep.errors import InputError
 from sweep.store.manifest import MANIFEST
 
 
-def prepared(destination: str | os.PathLike[str]) -> Path:
-    """The path of a file to write, with its folder made. It must not spoil a results directory."""
+def prepare_file(destination: str | os.PathLike[str]) -> Path:
+    """Check the path of an output file, and create its folder."""
     path = _checked(destination)
     if path.is_dir():
         raise InputError(f"{destination} is a directory; give a file name")
@@ -24,12 +24,12 @@ def prepared(destination: str | os.PathLike[str]) -> Path:
 
 @contextmanager
 def new_folder(destination: str | os.PathLike[str]) -> Iterator[Path]:
-    """A folder to fill, whose contents reach the destination only if nothing is raised."""
+    """Yield a temporary folder, whose contents move to the destination if nothing is raised."""
     path = _checked(destination)
     try:
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
             raise InputError(f"{destination} already exists; give a new or empty folder")
-        nearest = next(place for place in (path, *path.absolute().parents) if place.exists())
+        nearest = next(parent for parent in (path, *path.absolute().parents) if parent.exists())
         with tempfile.TemporaryDirectory(prefix=".partial-", dir=nearest) as draft:
             yield Path(draft)
             path.mkdir(parents=True, exist_ok=True)
@@ -43,9 +43,9 @@ def _checked(destination: str | os.PathLike[str]) -> Path:
     if "://" in os.fspath(destination):
         raise InputError(f"cannot write to {destination}: give a local path")
     path = Path(destination).expanduser()
-    whole = path.resolve()
-    for folder in (whole, *whole.parents):
-        inside = whole.relative_to(folder).parts
+    resolved = path.resolve()
+    for folder in (resolved, *resolved.parents):
+        inside = resolved.relative_to(folder).parts
         if (folder / MANIFEST).is_file() and not any(p.startswith(("_", ".")) for p in inside):
             raise InputError(
                 f"{destination} is inside the results directory {folder}, where pandas would take "

@@ -1,4 +1,4 @@
-"""Any text as LaTeX that pdflatex sets as it reads, with no package."""
+"""Escapes arbitrary text for LaTeX, so that pdflatex prints it without any package."""
 
 import re
 import textwrap
@@ -49,13 +49,13 @@ _SPECIAL = (
 
 
 def escaped(text: str) -> str:
-    """A letter that pdflatex lacks is set as its code point there, and as itself by LuaLaTeX."""
+    """A character that pdflatex lacks prints as its code point there, and as itself in LuaLaTeX."""
     letters = unicodedata.normalize("NFC", printable(text))
     return re.sub(r"(?<=-)(?=-)|(?<=')(?=')", "{}", "".join(map(_letter, letters)))
 
 
 def wrapped(text: str, width: int) -> list[str]:
-    """Escaped lines of about that many letters, of which a code point takes several."""
+    """Escaped lines of about `width` characters, allowing for printed code points."""
     padded = "".join(c + "\0" * 6 * ("Umathchar" in _letter(c)) for c in printable(text))
     lines = (line.replace("\0", "") for line in textwrap.wrap(padded, width))
     return [escaped(line) for line in lines if line]

@@ -12,24 +12,14 @@ from typing import Any
 import pandas as pd
 
 from sweep.analysis.output import latex
-from sweep.analysis.reading.values import is_number, spelled
+from sweep.analysis.reading.values import format_value, is_number
 from sweep.text import printable
 
 # Measured numbers are rounded for reading. Any other number is a parameter, and is shown in full.
 _MEASURED = frozenset(
     {"mean", "std", "median", "best", "worst", "median_a", "median_b", "p", "p_adjusted"}
-    | {
-        "effect",
-        "mean_rank",
-        "success_rate",
-        "feasibility_rate",
-        "ert",
-        "paper",
-        "ours",
-        "low",
-        "high",
-    }
-    | {"share", "score", "wins"}
+    | {"effect", "mean_rank", "success_rate", "feasibility_rate", "ert", "paper", "ours"}
+    | {"low", "high", "share", "score", "wins"}
 )
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&~$!@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)")
 
@@ -46,17 +36,17 @@ def render(table: pd.DataFrame, format: str, title: str | None = None) -> str:
     return heading[format] + _WRITERS[format](table)
 
 
-def measured(value: float) -> str:
+def format_measurement(value: float) -> str:
     """A number to four significant digits."""
     return f"{value:.0f}" if 1e4 <= abs(value) < 1e6 else f"{value:.4g}"
 
 
 def cells(column: pd.Series) -> list[str]:
     """A column's values for people to read; a missing one is blank."""
-    spell: Callable[[Any], str] = spelled
+    formatter: Callable[[Any], str] = format_value
     if column.name in _MEASURED and is_number(column):
-        spell = measured
-    return ["" if value is None else spell(value) for value in _values(column)]
+        formatter = format_measurement
+    return ["" if value is None else formatter(value) for value in _values(column)]
 
 
 def records(table: pd.DataFrame) -> list[dict[str, object]]:

@@ -1,1 +1,1 @@
-"""From stored rows to a study: the trials, filtered, with their problems and contenders."""
+"""Reads and filters stored trials for analysis, and reads other papers' results."""

@@ -5,7 +5,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sweep.analysis.options import Budget, StudyOptions
-from sweep.analysis.reading.lists import read_curves
+from sweep.analysis.reading.derived_columns import FEASIBLE, SENSE, STOPPED
+from sweep.analysis.reading.list_columns import read_curves
 from sweep.analysis.reading.loading import FAILED
 from sweep.analysis.reading.study import (
     CONTENDER,
@@ -16,10 +17,9 @@ from sweep.analysis.reading.study import (
     open_study,
     values,
 )
-from sweep.analysis.reading.terms import FEASIBLE, SENSE, STOPPED
 from sweep.errors import InputError
 
-ON_CURVES = (None, "error", "best_value")
+CURVE_METRICS = (None, "error", "best_value")
 SAME_BUDGET = 1.01  # Whole iterations rarely end on the same count.
 
 
@@ -37,15 +37,15 @@ def at_budget(study: Study, budget: Budget) -> Study:
     """
     if budget is None:
         return study
-    if study.metric not in ON_CURVES:
+    if study.metric not in CURVE_METRICS:
         raise InputError(f"a budget applies to error or best_value, not to {study.metric}")
     finished = study.rows[~study.rows[FAILED]]
     problem = finished[PROBLEM].cat.codes.to_numpy()
     spent = finished["evaluations"].to_numpy(dtype=np.int64)
     if budget == "equal":  # A trial that met its stop_error had no use for the rest of its budget.
-        limit = _least(np.where(finished[STOPPED], spent.max(), spent), problem)
+        limit = _minimum_per_problem(np.where(finished[STOPPED], spent.max(), spent), problem)
     else:
-        limit = np.full_like(spent, _count(budget))
+        limit = np.full_like(spent, _parse_budget(budget))
     best = finished["best_value"].to_numpy(dtype=float, copy=True)
     reached = spent.copy()
     while (over := np.flatnonzero(reached > limit)).size:
@@ -55,7 +55,7 @@ def at_budget(study: Study, budget: Budget) -> Study:
             if (last < 0).any():
                 raise InputError(f"the curves start after {limit[trials].min()} evaluations")
             reached[trials], best[trials] = at[each, last], value[each, last]
-        limit = _least(np.where(spent > limit, reached, limit), problem)
+        limit = _minimum_per_problem(np.where(spent > limit, reached, limit), problem)
 
     rows = study.rows.copy(deep=False)
     rows.loc[finished.index, "evaluations"] = reached
@@ -66,9 +66,9 @@ def at_budget(study: Study, budget: Budget) -> Study:
     rows[FEASIBLE] = rows[FEASIBLE] * ~(rows.index.isin(early) & np.isinf(rows["best_value"]))
     rows[STOPPED] = rows[STOPPED] & ~rows.index.isin(early)
     rows[VALUE] = values(rows, study.metric)
-    cut = study.having(rows)
+    cut = study.with_rows(rows)
     if (shortened := reached[reached < spent]).size:
-        span = _span(shortened.min(), shortened.max())
+        span = _format_range(shortened.min(), shortened.max())
         cut.notes.append(f"Results are read from the curves at {span} evaluations.")
     return cut
 
@@ -95,19 +95,21 @@ def unequal_budgets(rows: pd.DataFrame) -> str | None:
     )
 
 
-def _count(budget: int | str) -> int:
+def _parse_budget(budget: int | str) -> int:
     try:
         number = float(budget)
     except ValueError:
         number = 0
     if not (1 <= number < 2**63 and number.is_integer()):
-        raise InputError(f"the budget is 'equal' or a whole number of evaluations, not {budget!r}")
+        raise InputError(f"the budget is 'equal' or a positive integer, not {budget!r}")
     return int(number)
 
 
-def _least(counts: NDArray[np.int64], problem: NDArray[np.integer]) -> NDArray[np.int64]:
+def _minimum_per_problem(
+    counts: NDArray[np.int64], problem: NDArray[np.integer]
+) -> NDArray[np.int64]:
     return pd.Series(counts).groupby(problem).transform("min").to_numpy()
 
 
-def _span(low: int, high: int) -> str:
+def _format_range(low: int, high: int) -> str:
     return f"{low:,}" if low == high else f"{low:,} to {high:,}"

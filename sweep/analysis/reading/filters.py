@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sweep.analysis.options import Where
-from sweep.analysis.reading.values import is_number, spelled
+from sweep.analysis.reading.values import format_value, is_number
 from sweep.errors import InputError
 from sweep.text import unknown
 
@@ -21,7 +21,7 @@ _VALUE = re.compile(
     r"""\s*(?:"(?P<double>[^"]*)"|'(?P<single>[^']*)'|(?P<bare>[^\s,"'<>=][^,<>=]*?))"""
     r"\s*(?P<next>,|(?<=\s)and\s|\Z)"
 )
-_MOST_VALUES_SHOWN = 12
+_MAX_VALUES_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Condition:
     values: tuple[object, ...]
 
     def __str__(self) -> str:
-        values = ",".join("null" if value is None else spelled(value) for value in self.values)
+        values = ",".join("null" if value is None else format_value(value) for value in self.values)
         return f"{self.column}{self.relation}{values}"
 
     def holds(self, column: pd.Series) -> NDArray[np.bool_]:
@@ -92,7 +92,7 @@ def matching(rows: pd.DataFrame, conditions: Sequence[Condition]) -> pd.DataFram
 
 
 def require(names: Iterable[str], known: Iterable[str], what: str = "column") -> None:
-    """Refuse the first name that is not known, and suggest the nearest."""
+    """Raise InputError for the first unknown name, with the closest known one."""
     choices = list(known)
     for name in names:
         if name not in choices:
@@ -138,7 +138,7 @@ def _contents(column: pd.Series) -> str:
     values = sorted(column.dropna().drop_duplicates().tolist())
     if not values:
         return f"{column.name} is always null there"
-    if len(values) > _MOST_VALUES_SHOWN and is_number(column):
-        return f"{column.name} runs from {spelled(values[0])} to {spelled(values[-1])}"
-    shown = ", ".join(map(spelled, values[:_MOST_VALUES_SHOWN]))
-    return f"{column.name} holds {shown}{', ...' if len(values) > _MOST_VALUES_SHOWN else ''}"
+    if len(values) > _MAX_VALUES_SHOWN and is_number(column):
+        return f"{column.name} runs from {format_value(values[0])} to {format_value(values[-1])}"
+    shown = ", ".join(map(format_value, values[:_MAX_VALUES_SHOWN]))
+    return f"{column.name} holds {shown}{', ...' if len(values) > _MAX_VALUES_SHOWN else ''}"

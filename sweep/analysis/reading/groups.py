@@ -1,4 +1,4 @@
-"""Group rows by columns, in reading order, and name each group by what sets it apart."""
+"""Groups a DataFrame's rows in natural sort order, and names groups by what differs."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sweep.analysis.reading.values import spelled
+from sweep.analysis.reading.values import format_value
 
 
 def group(table: pd.DataFrame, columns: Sequence[str]) -> tuple[NDArray[np.intp], pd.DataFrame]:
@@ -33,12 +33,12 @@ def varying(table: pd.DataFrame, columns: Sequence[str], within: pd.Series) -> l
 
 
 def names(table: pd.DataFrame, heads: pd.Series, columns: Sequence[str]) -> list[str]:
-    """Distinct names: each row's head, with the columns that differ under that head."""
+    """A unique name for each row: its `heads` entry, and the columns that vary under it."""
     differs = table[list(columns)].groupby(heads).transform("nunique", dropna=False) > 1
     details = phrases(table[list(columns)].astype(object).where(differs))
     return distinct(
         [
-            f"{spelled(head)} ({detail})" if detail else spelled(head)
+            f"{format_value(head)} ({detail})" if detail else format_value(head)
             for head, detail in zip(heads, details, strict=True)
         ]
     )
@@ -48,7 +48,7 @@ def phrases(table: pd.DataFrame, bare: Sequence[str] = ()) -> list[str]:
     """Each row as `a=1, b=2`, without its nulls. The columns in `bare` show their value alone."""
     return [
         ", ".join(
-            spelled(value) if name in bare else f"{name}={spelled(value)}"
+            format_value(value) if name in bare else f"{name}={format_value(value)}"
             for name, value in zip(table.columns, row, strict=True)
             if not pd.isna(value)
         )

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from sweep.analysis.options import Where
 from sweep.analysis.reading import filters
-from sweep.analysis.reading.lists import long_form, read_lists
+from sweep.analysis.reading.list_columns import long_form, read_lists
 from sweep.compat import ioh_rows
 from sweep.errors import InputError
 from sweep.store import Results
@@ -20,7 +20,7 @@ Directories = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 FAILED = ".failed"
 _KEYS = ("trial_id", "config_id", "seed", "trial", "revision")
-_MOMENT = ("evaluations", "best_value", "error")
+_CURVE_COLUMNS = ("evaluations", "best_value", "error")
 
 
 def load(
@@ -58,7 +58,9 @@ def load(
             cells[positions] = part[name].to_numpy()
         rows[name] = cells
     if curves:
-        wanted = [name for name in wanted if name not in ("seconds", *_MOMENT)] + list(_MOMENT)
+        wanted = [name for name in wanted if name not in ("seconds", *_CURVE_COLUMNS)] + list(
+            _CURVE_COLUMNS
+        )
         rows = long_form(stores, rows)
     table = rows[wanted]
     table.attrs["directories"] = [store.location for store in stores]
@@ -124,10 +126,10 @@ def _stacked(stores: Sequence[Results], columns: list[str], failures: bool) -> t
     done = sum(map(len, finished))
     failed = [own(store, store.failures()) for store in stores if failures or not done]
     if not done:
-        places = ", ".join(store.location for store in stores)
+        locations = ", ".join(store.location for store in stores)
         count = sum(map(len, failed))
         reason = f": {count:,} failed, and `sweep status` shows why" if count else " yet"
-        raise InputError(f"{places} holds no finished trial{reason}")
+        raise InputError(f"{locations} holds no finished trial{reason}")
     schema = widen(table.schema for table in finished)
     return pa.concat_tables(conform(table, schema) for table in finished + failed), done
 

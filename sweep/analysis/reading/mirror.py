@@ -1,4 +1,4 @@
-"""A results directory kept in memory, so that analysing it again reads only what is new."""
+"""An in-memory cache of a results directory, which reads only new rows on each refresh."""
 
 from collections import OrderedDict
 from collections.abc import Hashable, Iterator, Sequence
@@ -15,32 +15,32 @@ from sweep.store.errors import reading_from
 from sweep.store.parts.polling import PartPoller
 from sweep.store.side_files import PLAN
 
-_MOST_CHUNKS = 64
-_MOST_LISTS = 4
+_MAX_CHUNKS = 64
+_MAX_LISTS = 4
 
 
-class _Copy:
-    """The rows that a follower has given."""
+class _CachedRows:
+    """The rows read so far from a directory's Parquet files."""
 
-    def __init__(self, follower: PartPoller) -> None:
-        self._follower = follower
+    def __init__(self, poller: PartPoller) -> None:
+        self._poller = poller
         self.rows = pa.table({})
-        self.renewed = False
+        self.reloaded = False
 
     def update(self) -> bool:
-        """Whether anything has changed."""
-        rows, self.renewed = self._follower.poll()
-        if self.renewed:
+        """Read the new rows, and return whether anything changed."""
+        rows, self.reloaded = self._poller.poll()
+        if self.reloaded:
             self.rows = rows
         elif len(rows):
             self.rows = pa.concat_tables([self.rows, rows])
-            if self.rows.column(0).num_chunks > _MOST_CHUNKS:
+            if self.rows.column(0).num_chunks > _MAX_CHUNKS:
                 self.rows = self.rows.combine_chunks()
-        return self.renewed or len(rows) > 0
+        return self.reloaded or len(rows) > 0
 
 
 class Mirror(Results):
-    """Answers as the directory stood at the last `refresh`.
+    """A results directory as it was at the last `refresh`.
 
     Scalars are held for all trials. Lists, such as curves, are far larger, and are held for the
     few functions that were last asked about.
@@ -49,14 +49,14 @@ class Mirror(Results):
     def __init__(self, location: Location) -> None:
         super().__init__(location)
         self.changes = 0
-        """Grows whenever the trials or the failures differ."""
-        self.renewals = 0
-        """Grows when the plan differs, or the trials do by more than new ones at the end."""
-        self._failing: tuple[int, pa.Table] | None = None
+        """Incremented whenever the trials or the failures change."""
+        self.reloads = 0
+        """Incremented when the plan changes, or the rows change other than by appending."""
+        self._cached_failures: tuple[int, pa.Table] | None = None
         self._address = location
         self._columns: pa.Schema | None = None
-        self._failed = _Copy(PartPoller(self._failures, None, None))
-        self._lists: OrderedDict[Hashable, _Copy] = OrderedDict()
+        self._failure_log = _CachedRows(PartPoller(self._failures, None, None))
+        self._lists: OrderedDict[Hashable, _CachedRows] = OrderedDict()
         self._plan: tuple[Hashable, pa.Table | None] = None, None
         self.refresh()
 
@@ -64,16 +64,16 @@ class Mirror(Results):
         self._progress = super().progress()  # First: if the launch has ended, its rows are there.
         if self._columns is not None:
             self.changes += self._scalars.update()
-        if self._columns is None or self._scalars.renewed:
-            self._renew()
-            self.renewals += 1
-        self.changes += self._failed.update()
+        if self._columns is None or self._scalars.reloaded:
+            self._reload_schema()
+            self.reloads += 1
+        self.changes += self._failure_log.update()
         with reading_from(self.folder):
             version = tuple(self.folder.versions(PLAN.partition("/")[0]).items())
         if version != self._plan[0]:
             self._plan = version, super().plan()
             self.changes += 1
-            self.renewals += 1
+            self.reloads += 1
 
     @property
     def rows(self) -> pa.Table:
@@ -96,12 +96,12 @@ class Mirror(Results):
         yield _selected(rows, columns, where)
 
     def failures(self) -> pa.Table:
-        if self._failing is None or self._failing[0] != self.changes:
-            self._failing = self.changes, super().failures()
-        return self._failing[1]
+        if self._cached_failures is None or self._cached_failures[0] != self.changes:
+            self._cached_failures = self.changes, super().failures()
+        return self._cached_failures[1]
 
     def failure_log(self) -> pa.Table:
-        return self._failed.rows
+        return self._failure_log.rows
 
     def plan(self) -> pa.Table | None:
         return self._plan[1]
@@ -109,14 +109,14 @@ class Mirror(Results):
     def progress(self) -> dict[str, Any] | None:
         return self._progress
 
-    def _renew(self) -> None:
-        """A new grid can bring new columns."""
+    def _reload_schema(self) -> None:
+        """Read the schema again, since a new grid can add columns."""
         fresh = Results(self._address)
         self.algorithm_parameters = fresh.algorithm_parameters
         self.function_parameters = fresh.function_parameters
         if (columns := fresh.schema()) != self._columns:
             scalars = [field.name for field in columns if not pa.types.is_nested(field.type)]
-            self._scalars = _Copy(self.follow(scalars))
+            self._scalars = _CachedRows(self.follow(scalars))
             self._scalars.update()
             self._columns = columns
 
@@ -126,9 +126,9 @@ class Mirror(Results):
         key = tuple(columns), tuple(functions), tuple(sizes)
         if key not in self._lists:
             wanted = pc.field("function").isin(functions) & pc.field("dimensions").isin(sizes)
-            self._lists[key] = _Copy(self.follow([*columns, "trial_id", "config_id"], wanted))
+            self._lists[key] = _CachedRows(self.follow([*columns, "trial_id", "config_id"], wanted))
         self._lists.move_to_end(key)
-        while len(self._lists) > _MOST_LISTS:
+        while len(self._lists) > _MAX_LISTS:
             self._lists.popitem(last=False)
         self._lists[key].update()
         return self._lists[key].rows

@@ -1,14 +1,14 @@
-"""Noticing results that are better than what was declared the best possible."""
+"""Warns of results that are better than their function's declared optimum."""
 
 import pandas as pd
 
-ROUNDING = 1e-5
+RELATIVE_TOLERANCE = 1e-5
 """A published optimum has about six digits, so results may pass it by this much of its size."""
 
 
 def beaten_optima(rows: pd.DataFrame) -> list[str]:
-    """A warning for each of the first few functions on which that happens."""
-    beyond = rows["error"] < -(1e-8 + ROUNDING * rows["optimum"].abs())
+    """A warning for each of the first three functions whose optimum was beaten."""
+    beyond = rows["error"] < -(1e-8 + RELATIVE_TOLERANCE * rows["optimum"].abs())
     beaten = rows.loc[beyond, ["function", "best_value", "optimum", "error"]]
     notes = []
     for function, trials in beaten.groupby("function", observed=True):

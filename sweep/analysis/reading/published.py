@@ -1,4 +1,4 @@
-"""Another paper's figures, from a CSV file with a row for each function or for each result."""
+"""Parses another paper's results from a CSV file, with a row per function or per result."""
 
 import math
 import os
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from sweep.analysis.reading.spreadsheets import Numbers, Sheet, read_sheet
+from sweep.analysis.reading.spreadsheets import CsvTable, NumberParser, read_csv_table
 from sweep.errors import InputError
 from sweep.text import printable
 
@@ -20,17 +20,17 @@ _SPELLINGS = {
     "std": r"std|sd|std.{0,2}dev\.?|standard.?deviation",
     "median": r"median",
 }
-_FIGURES = ("mean", "std", "median")
+_STATISTICS = ("mean", "std", "median")
 _PLUS_MINUS = re.compile(r"(.+?) ?(?:(?:\u00b1|\+/?-) ?(.+)|\((.+)\))")
 
 Layout = dict[tuple[str, str], int]
-"""The place of each column, by the algorithm that its title names, if any, and its role."""
+"""The index of each column, by the algorithm that its title names, if any, and its role."""
 
 
-class Quote(NamedTuple):
+class PublishedResult(NamedTuple):
     """One algorithm's result on one function. What the file does not give is None or NaN."""
 
-    place: str
+    location: str
     algorithm: str
     function: str
     dimensions: int | None
@@ -40,30 +40,30 @@ class Quote(NamedTuple):
     median: float
 
 
-def read_published(file: str | os.PathLike[str]) -> list[Quote]:
+def read_published(file: str | os.PathLike[str]) -> list[PublishedResult]:
     """Without a column of algorithms, or columns like `clpso_mean`, the file's stem is the name."""
     path = Path(file).expanduser()
-    sheet = read_sheet(path, _is_header, "a column `function` and a column `mean`")
-    columns = list(_columns(sheet.header))
+    table = read_csv_table(path, _is_header, "a column `function` and a column `mean`")
+    columns = list(_columns(table.header))
     layout = dict(columns)
-    for key, place in columns:
-        if layout[key] != place:
-            both = " and ".join(printable(sheet.header[p]) for p in (place, layout[key]))
+    for key, index in columns:
+        if layout[key] != index:
+            both = " and ".join(printable(table.header[p]) for p in (index, layout[key]))
             raise InputError(f"{path}: two columns, {both}, give the {key[1]}. Keep one")
-    quotes = list(_quotes(path, sheet, layout))
-    if not quotes:
-        raise InputError(f"{path} has no figures under its header")
-    return quotes
+    results = list(_parse_rows(path, table, layout))
+    if not results:
+        raise InputError(f"{path} has no results under its header")
+    return results
 
 
 def _columns(header: list[str]) -> Iterator[tuple[tuple[str, str], int]]:
-    for place, title in enumerate(header):
+    for index, title in enumerate(header):
         if role := _role(title):
-            yield ("", role), place
+            yield ("", role), index
             continue
-        for role in _FIGURES:
+        for role in _STATISTICS:
             if found := re.fullmatch(rf"(.+?)[ _]+(?:{_SPELLINGS[role]})", title, re.I):
-                yield (found[1], role), place
+                yield (found[1], role), index
                 break
 
 
@@ -78,39 +78,41 @@ def _is_header(cells: list[str]) -> bool:
     return "function" in roles and bool(roles & {"mean", "median"})
 
 
-def _quotes(path: Path, sheet: Sheet, layout: Layout) -> Iterator[Quote]:
-    owners = list(dict.fromkeys(owner for owner, role in layout if role in ("mean", "median")))
-    if "" in owners:  # Then a column such as `seconds_mean` names no algorithm.
-        owners = [""]
-    places = [place for (owner, role), place in layout.items() if role in _FIGURES]
-    texts = (text for row in sheet.rows for place in places for text in _split(row.cells[place]))
-    numbers = Numbers(path, texts, sheet.separator)
-    for line, cells in sheet.rows:
-        given = {key: cells[place] for key, place in layout.items()}
-        for owner in owners:
-            mean, beside = _split(given.get((owner, "mean"), ""))
-            written = mean, given.get((owner, "std")) or beside, given.get((owner, "median"), "")
-            figures = [
-                numbers.real(t, line, role) for t, role in zip(written, _FIGURES, strict=True)
+def _parse_rows(path: Path, table: CsvTable, layout: Layout) -> Iterator[PublishedResult]:
+    algorithms = list(
+        dict.fromkeys(titled for titled, role in layout if role in ("mean", "median"))
+    )
+    if "" in algorithms:  # Then a column such as `seconds_mean` names no algorithm.
+        algorithms = [""]
+    indices = [index for (titled, role), index in layout.items() if role in _STATISTICS]
+    texts = (text for row in table.rows for index in indices for text in _split(row.cells[index]))
+    numbers = NumberParser(path, texts, table.separator)
+    for line, cells in table.rows:
+        given = {key: cells[index] for key, index in layout.items()}
+        for titled in algorithms:
+            mean, std = _split(given.get((titled, "mean"), ""))
+            written = mean, given.get((titled, "std")) or std, given.get((titled, "median"), "")
+            values = [
+                numbers.real(t, line, role) for t, role in zip(written, _STATISTICS, strict=True)
             ]
-            if all(map(math.isnan, figures)):
+            if all(map(math.isnan, values)):
                 continue
-            algorithm = owner or given.get(("", "algorithm"), path.stem)
+            algorithm = titled or given.get(("", "algorithm"), path.stem)
             for role, name in ("algorithm", algorithm), ("function", given["", "function"]):
                 if not name:
-                    raise InputError(f"{path}: line {line} has figures, but names no {role}")
+                    raise InputError(f"{path}: line {line} has results, but names no {role}")
             dimensions = re.sub(r"^d ?=? ?|[ -]?d$", "", given.get(("", "dimensions"), "").lower())
-            yield Quote(
+            yield PublishedResult(
                 f"{path}: line {line}",
                 algorithm,
                 given["", "function"],
-                numbers.whole(dimensions, line, "dimension"),
-                numbers.whole(given.get(("", "budget"), ""), line, "budget"),
-                *figures,
+                numbers.integer(dimensions, line, "dimension"),
+                numbers.integer(given.get(("", "budget"), ""), line, "budget"),
+                *values,
             )
 
 
 def _split(text: str) -> tuple[str, str]:
-    """A cell may hold the deviation too, after a plus-minus sign or in brackets."""
+    """A cell may hold the standard deviation too, after a plus-minus sign or in brackets."""
     found = _PLUS_MINUS.fullmatch(text) if len(text) < 200 else None
     return (found[1], found[2] or found[3]) if found else (text, "")

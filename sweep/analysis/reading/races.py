@@ -1,4 +1,4 @@
-"""What a race did to a directory's samples."""
+"""Reads the logs of `sweep tune` races, and warns of the unequal sample sizes that they leave."""
 
 from collections.abc import Iterator, Sequence
 
@@ -18,6 +18,6 @@ def unequal_samples(stores: Sequence[Results], rows: pd.DataFrame) -> Iterator[s
         yield (
             f"The samples are unequal, from {counts.min():,} to {counts.max():,} trials a "
             f"configuration: `sweep tune` raced {', '.join(raced)}, and gave more trials to the "
-            "settings that looked good. That flatters them, and a setting with few trials may "
+            "settings that looked good. That favours them, and a setting with few trials may "
             "lead by luck. Quote the race's own test, or `sweep launch` the settings to compare."
         )

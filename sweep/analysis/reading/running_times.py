@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sweep.analysis.reading.lists import read_curves, read_lists
-from sweep.analysis.reading.terms import SENSE
+from sweep.analysis.reading.derived_columns import SENSE
+from sweep.analysis.reading.list_columns import read_curves, read_lists
 from sweep.store import Results
 
 TARGETS = np.array([10 ** ((10 - k) / 5) for k in range(51)])
@@ -53,8 +53,8 @@ def recorded_times(
         positions, lists = positions[np.asarray(lists.is_valid())], lists.drop_null()
         lengths = pc.list_value_length(lists).to_numpy()[:, None]
         counts = np.append(lists.flatten().to_numpy(zero_copy_only=False), np.inf)
-        places = lengths.cumsum(axis=0) - lengths + wanted
-        times[positions] = counts[np.where(wanted < lengths, places, -1)]
+        indices = lengths.cumsum(axis=0) - lengths + wanted
+        times[positions] = counts[np.where(wanted < lengths, indices, -1)]
     return _within_budget(times, rows)
 
 

@@ -13,10 +13,14 @@ import pandas as pd
 
 from sweep.analysis.options import Where
 from sweep.analysis.reading import filters, groups, loading
+from sweep.analysis.reading.derived_columns import (
+    SENSE,
+    add_derived_columns,
+    infeasibility_and_exception_notes,
+)
 from sweep.analysis.reading.loading import FAILED, Directories
 from sweep.analysis.reading.optima import beaten_optima
 from sweep.analysis.reading.races import unequal_samples
-from sweep.analysis.reading.terms import SENSE, add_terms, notes_on_terms
 from sweep.analysis.reading.values import is_number
 from sweep.compat import ioh_rows
 from sweep.errors import InputError
@@ -56,7 +60,7 @@ class Study:
     def problems(self) -> list[str]:
         return self.rows[PROBLEM].drop_duplicates().sort_values().tolist()
 
-    def floored(self, tolerance: float) -> pd.DataFrame:
+    def rows_with_tolerance(self, tolerance: float) -> pd.DataFrame:
         """The rows, with errors below the tolerance set to zero."""
         if not 0 <= tolerance < np.inf:
             raise InputError(f"the tolerance must be zero or more, not {tolerance}")
@@ -73,7 +77,7 @@ class Study:
             return self.metric or "error"
         return "error or best_value" if known.any() else "best_value"
 
-    def having(self, rows: pd.DataFrame) -> "Study":
+    def with_rows(self, rows: pd.DataFrame) -> "Study":
         return replace(self, rows=rows.reset_index(drop=True), notes=list(self.notes))
 
     def functions(self, rows: pd.DataFrame, without: Sequence[str]) -> "pd.Categorical[str]":
@@ -121,7 +125,7 @@ def open_study(
         rows, ["dimensions", *function_parameters], algorithm_parameters
     )
     rows[CONTENDER] = _contenders(rows, by)
-    add_terms(rows, stores, rows[FAILED])
+    add_derived_columns(rows, stores, rows[FAILED])
     raw = metric == "best_value" or (metric is None and rows["optimum"].isna())
     rows[SIGN] = rows[SENSE].where(pd.Series(raw, rows.index), 1.0)
     if rows[FAILED].any():
@@ -136,7 +140,7 @@ def open_study(
     study = Study(rows, stores, function_columns, algorithm_columns, metric, notes)
     if (failed := int(rows[FAILED].sum())) > 0:
         notes.append(f"Failed trials, which the statistics leave out: {failed:,} of {len(rows):,}.")
-    notes += [*beaten_optima(rows), *notes_on_terms(rows, stores)]
+    notes += [*beaten_optima(rows), *infeasibility_and_exception_notes(rows, stores)]
     if not metric and study.value_name(rows) != "error":
         notes.append("Where the optimum is unknown, best_value stands in for the error.")
     return study
@@ -161,7 +165,7 @@ def is_negated(rows: pd.DataFrame) -> bool:
 
 
 def warn(notes: Sequence[str]) -> None:
-    """Pass notes to whoever called the public function that calls this, past its wrapper."""
+    """Issue each note as a warning, attributed to the user's call of the public function."""
     for note in notes:
         warnings.warn(note, stacklevel=4)
 
@@ -177,7 +181,7 @@ def _unfinished(stores: Sequence[Results]) -> Iterator[str]:
 
 def _origins(frame: pd.DataFrame) -> list[Results]:
     try:
-        return [Results(place) for place in frame.attrs.get("directories", [])]
+        return [Results(location) for location in frame.attrs.get("directories", [])]
     except InputError as error:
         raise InputError(
             f"{error} The frame's failures and curves are read from there; to do without them, "
@@ -194,7 +198,7 @@ def _roles(stores: Sequence[Results]) -> tuple[list[str], list[str]] | None:
 
 
 def _guessed_roles(frame: pd.DataFrame) -> tuple[list[str], list[str]]:
-    """For a frame that does not say where it came from, such as one of `pandas.read_parquet`."""
+    """Guess the function and algorithm parameters of a frame not made by `sweep.load`."""
     from functions import FUNCTIONS
 
     _require_columns(frame, _REQUIRED)

@@ -1,12 +1,11 @@
-"""The values in a column: which are numbers, and how a grid would spell them."""
+"""Formats a column's values as a grid file writes them, and tells which columns are numeric."""
 
 import pandas as pd
 
 from sweep.text import printable
 
 
-def spelled(value: object) -> str:
-    """A value as a grid file would spell it."""
+def format_value(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):

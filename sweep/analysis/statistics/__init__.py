@@ -1,1 +1,1 @@
-"""From a study to numbers: summaries, best settings and significance tests."""
+"""Statistics of trials: summaries, best settings, significance tests and parameter importance."""

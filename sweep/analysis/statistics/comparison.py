@@ -1,4 +1,7 @@
-"""`sweep.compare`: which contender beats which, on each function and across them."""
+"""`sweep.compare`: significance tests and mean ranks between algorithms.
+
+The things compared are called contenders. By default each algorithm, or label, is one.
+"""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -14,15 +17,15 @@ from sweep.analysis.reading.budgets import read_study, unequal_budgets
 from sweep.analysis.reading.loading import FAILED
 from sweep.analysis.reading.study import CONTENDER, PROBLEM, SIGN, VALUE, Source, warn
 from sweep.analysis.statistics import significance
-from sweep.analysis.statistics.selection import Selection, choose, with_rivals
-from sweep.analysis.statistics.standing import standings
+from sweep.analysis.statistics.group_statistics import ranking_statistics
+from sweep.analysis.statistics.selection import Selection, select_best, split_lone_contender
 from sweep.analysis.statistics.summaries import best_table
 from sweep.errors import InputError
 from sweep.options import takes_options
 from sweep.text import plural
 
 UNTESTED = "too few trials"
-_MOST_TESTS = 50_000
+_MAX_TESTS = 50_000
 _TESTS = {"mann-whitney": significance.mann_whitney, "wilcoxon": significance.wilcoxon}
 _CORRECTIONS = {
     "holm": "Holm's correction",
@@ -33,7 +36,7 @@ _CORRECTIONS = {
 
 @dataclass(frozen=True)
 class Comparison:
-    """What `sweep.compare` found. Every verdict is from the side of contender `a`."""
+    """The result of `sweep.compare`. Every verdict is from the side of contender `a`."""
 
     best: pd.DataFrame
     """The setting that stands for each contender on each function, and its statistics."""
@@ -50,8 +53,8 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Method:
-    """How pairs are tested."""
+class ComparisonMethod:
+    """The significance test, its level, and the correction for multiple comparisons."""
 
     test: TestName = "mann-whitney"
     baseline: str | None = None
@@ -60,7 +63,7 @@ class Method:
     tolerance: float = 0.0
 
     @classmethod
-    def of(cls, options: CompareOptions) -> "Method":
+    def of(cls, options: CompareOptions) -> "ComparisonMethod":
         given: dict[str, Any] = dict(options)
         return cls(**{field.name: given[field.name] for field in fields(cls)})
 
@@ -71,8 +74,7 @@ class Method:
             raise InputError(f"alpha must lie between 0 and 1, not {self.alpha}")
 
     @property
-    def corrected(self) -> str:
-        """The correction, in words."""
+    def correction_name(self) -> str:
         return _CORRECTIONS[self.correction]
 
 
@@ -88,18 +90,21 @@ def compare(source: Source, *, tests: bool = True, **options: Unpack[CompareOpti
         source: A results directory, several, or a frame from `sweep.load`.
         tests: False gives only the best settings and the ranks, of any number of contenders.
     """
-    method = Method.of(options)
+    method = ComparisonMethod.of(options)
     study = read_study(source, options)
-    selection = choose(with_rivals(study), options["select"], options["holdout"])
-    comparison = judge(selection, method, options["by"], tests)
+    selection = select_best(split_lone_contender(study), options["select"], options["holdout"])
+    comparison = compare_selection(selection, method, options["by"], tests)
     warn(comparison.warnings)
     return comparison
 
 
-def judge(
-    selection: Selection, method: Method, by: str | Sequence[str] | None = None, tested: bool = True
+def compare_selection(
+    selection: Selection,
+    method: ComparisonMethod,
+    by: str | Sequence[str] | None = None,
+    tested: bool = True,
 ) -> Comparison:
-    rows = selection.study.floored(method.tolerance)
+    rows = selection.study.rows_with_tolerance(method.tolerance)
     contenders = rows[CONTENDER].drop_duplicates().sort_values().tolist()
     if method.baseline is not None:
         filters.require([method.baseline], contenders, "baseline")
@@ -110,30 +115,32 @@ def judge(
         )
     tests = _tests(rows, method) if tested else pd.DataFrame()
     ranks, friedman = rank(rows, selection.statistic)
-    cautions = [
+    caveats = [
         unequal_budgets(rows),
-        selection.flattery,
-        *(_weaknesses(tests, selection, method) if tested else ()),
-        _unranked(selection, ranks),
+        selection.selection_bias_warning,
+        *(_test_warnings(tests, selection, method) if tested else ()),
+        _rank_coverage_warning(selection, ranks),
     ]
     return Comparison(
         best=best_table(selection, TARGET, by),
         tests=tests,
-        scores=tally(tests, rows, contenders, method.baseline) if tested else pd.DataFrame(),
+        scores=count_wins(tests, rows, contenders, method.baseline) if tested else pd.DataFrame(),
         ranks=ranks,
         friedman_statistic=friedman.statistic,
         friedman_p=friedman.p,
-        warnings=(*selection.study.notes, *filter(None, cautions)),
+        warnings=(*selection.study.notes, *filter(None, caveats)),
     )
 
 
-def rank(rows: pd.DataFrame, statistic: Statistic) -> tuple[pd.DataFrame, significance.Friedman]:
+def rank(
+    rows: pd.DataFrame, statistic: Statistic
+) -> tuple[pd.DataFrame, significance.FriedmanResult]:
     """Mean ranks by each contender's mean or median, over the problems that all of them ran."""
     grouped = rows.groupby([PROBLEM, CONTENDER], observed=True)
-    scores = standings(rows, grouped.ngroup())[statistic].set_axis(grouped.size().index)
+    scores = ranking_statistics(rows, grouped.ngroup())[statistic].set_axis(grouped.size().index)
     complete = scores.dropna().unstack().dropna()
     if complete.empty:
-        nothing = significance.Friedman(np.array([]), np.nan, np.nan)
+        nothing = significance.FriedmanResult(np.array([]), np.nan, np.nan)
         return pd.DataFrame(columns=["contender", "mean_rank", "functions", "failures"]), nothing
     friedman = significance.friedman(complete)
     table = pd.DataFrame(
@@ -147,12 +154,12 @@ def rank(rows: pd.DataFrame, statistic: Statistic) -> tuple[pd.DataFrame, signif
     return table.sort_values("mean_rank", kind="stable", ignore_index=True), friedman
 
 
-def _tests(rows: pd.DataFrame, method: Method) -> pd.DataFrame:
-    met = rows.groupby(PROBLEM, observed=True)[CONTENDER].nunique()
-    count = int((met - 1 if method.baseline else met * (met - 1) // 2).sum())
-    if count > _MOST_TESTS:
+def _tests(rows: pd.DataFrame, method: ComparisonMethod) -> pd.DataFrame:
+    contenders = rows.groupby(PROBLEM, observed=True)[CONTENDER].nunique()
+    count = int((contenders - 1 if method.baseline else contenders * (contenders - 1) // 2).sum())
+    if count > _MAX_TESTS:
         raise NothingToCompareError(
-            f"that is {count:,} tests, and the limit is {_MOST_TESTS:,}. "
+            f"that is {count:,} tests, and the limit is {_MAX_TESTS:,}. "
             f"{'Narrow' if method.baseline else 'Name a --baseline, narrow'} the trials with "
             "--where, or ask for the ranks alone: --table ranks (in Python, tests=False)"
         )
@@ -204,7 +211,7 @@ def _test(a: pd.Series, b: pd.Series, test: TestName) -> dict[str, float]:
         if not (first.index.is_unique and second.index.is_unique):
             raise InputError("some instances were run twice, so the trials cannot be paired")
         first, second = first.align(second, join="inner")
-    outcome = significance.Test(np.nan, np.nan, np.nan)
+    outcome = significance.TwoSampleResult(np.nan, np.nan, np.nan)
     if min(len(first), len(second)) > 1:
         outcome = _TESTS[test](first, second)
     return {
@@ -219,7 +226,7 @@ def _test(a: pd.Series, b: pd.Series, test: TestName) -> dict[str, float]:
     }
 
 
-def tally(
+def count_wins(
     tests: pd.DataFrame, rows: pd.DataFrame, contenders: list[str], baseline: str | None
 ) -> pd.DataFrame:
     """Wins, ties and losses in these tests, the most successful contender first."""
@@ -245,7 +252,9 @@ def underpowered(tests: pd.DataFrame) -> int:
     return int(((tests["verdict"] == "tie") & tests["effect"].isin([0, 1])).sum())
 
 
-def _weaknesses(tests: pd.DataFrame, selection: Selection, method: Method) -> Iterator[str]:
+def _test_warnings(
+    tests: pd.DataFrame, selection: Selection, method: ComparisonMethod
+) -> Iterator[str]:
     if untested := int((tests["verdict"] == UNTESTED).sum()):
         yield f"Pairs not tested, for want of more than a single trial: {untested:,}."
     if count := underpowered(tests):
@@ -266,7 +275,7 @@ def _weaknesses(tests: pd.DataFrame, selection: Selection, method: Method) -> It
         )
 
 
-def _unranked(selection: Selection, ranks: pd.DataFrame) -> str | None:
+def _rank_coverage_warning(selection: Selection, ranks: pd.DataFrame) -> str | None:
     problems = len(selection.study.problems)
     if (ranked := 0 if ranks.empty else ranks["functions"].iloc[0]) == problems:
         return None
@@ -276,7 +285,7 @@ def _unranked(selection: Selection, ranks: pd.DataFrame) -> str | None:
 
 
 def negligible(tests: pd.DataFrame, selection: Selection) -> pd.Series:
-    """The wins and losses in which both sides had all but reached the optimum."""
+    """Marks the wins and losses in which both median errors are below the success target."""
     study = selection.study
     with_optimum = study.rows[PROBLEM][study.rows["optimum"].notna()].unique().tolist()
     medians = tests[["median_a", "median_b"]].abs().max(axis=1)

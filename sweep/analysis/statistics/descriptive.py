@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 
 
 def describe(values: ArrayLike, groups: ArrayLike) -> pd.DataFrame:
-    """Count, mean, sample deviation, median and extremes of each group. NaN is left out."""
+    """Count, mean, standard deviation, median and extremes of each group, ignoring NaN."""
     series, keys = pd.Series(np.asarray(values, dtype=float)), np.asarray(groups)
     grouped = series.groupby(keys)
     best, worst = grouped.min(), grouped.max()
@@ -29,10 +29,10 @@ def describe(values: ArrayLike, groups: ArrayLike) -> pd.DataFrame:
     )
 
 
-def quantiles(values: ArrayLike, shares: ArrayLike) -> NDArray[np.float64]:
+def quantiles(values: ArrayLike, probabilities: ArrayLike) -> NDArray[np.float64]:
     """NumPy's linear quantiles along the first axis, but infinite where it would give NaN."""
     ordered = np.sort(np.asarray(values, dtype=float), axis=0)
-    position = np.asarray(shares) * (len(ordered) - 1)
+    position = np.asarray(probabilities) * (len(ordered) - 1)
     below, above = ordered[np.floor(position).astype(int)], ordered[np.ceil(position).astype(int)]
     weight = (position % 1).reshape(-1, *[1] * (ordered.ndim - 1))
     with np.errstate(invalid="ignore"):

@@ -1,16 +1,16 @@
-"""Running times in aggregate: their expectation, and their distribution over the targets."""
+"""Expected running time (ERT), and the empirical distribution (ECDF) of running times."""
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sweep.analysis.reading.derived_columns import STOPPED
 from sweep.analysis.reading.loading import FAILED
 from sweep.analysis.reading.running_times import TARGETS, Curve, recorded_times
 from sweep.analysis.reading.study import Study
-from sweep.analysis.reading.terms import STOPPED
 
 _SAME_TARGET = 1e-9
-_MOST_CORNERS = 1000
+_MAX_STEPS = 1000
 
 
 def expected_running_time(study: Study, codes: np.ndarray, target: float) -> pd.Series | None:
@@ -45,13 +45,13 @@ def _note(study: Study, reason: str) -> None:
         study.notes.append(note)
 
 
-def share_reached(times: NDArray[np.float64], weights: NDArray[np.float64], end: int) -> Curve:
-    """The corners of the ECDF up to `end` evaluations. Each line of `times` has a weight."""
+def fraction_reached(times: NDArray[np.float64], weights: NDArray[np.float64], end: int) -> Curve:
+    """The steps of the ECDF up to `end` evaluations. Each line of `times` has a weight."""
     met = np.isfinite(times)
     gains = np.broadcast_to(weights[:, None] / times.shape[1], times.shape)[met]
-    at, moment = np.unique(np.append(times[met], [1, end]).astype(np.int64), return_inverse=True)
-    share = np.bincount(moment, np.append(gains, [0, 0])).cumsum()
-    if len(at) <= _MOST_CORNERS:
-        return at, share
-    kept = np.unique(at.searchsorted(np.geomspace(1, end, _MOST_CORNERS)))
-    return at[kept], share[kept]
+    at, step = np.unique(np.append(times[met], [1, end]).astype(np.int64), return_inverse=True)
+    fraction = np.bincount(step, np.append(gains, [0, 0])).cumsum()
+    if len(at) <= _MAX_STEPS:
+        return at, fraction
+    kept = np.unique(at.searchsorted(np.geomspace(1, end, _MAX_STEPS)))
+    return at[kept], fraction[kept]

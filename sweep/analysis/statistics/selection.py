@@ -1,4 +1,4 @@
-"""Each contender's best setting on each problem, as in Table 1 of the DS-PSO thesis."""
+"""Selects the best setting of each contender (by default, each algorithm) on each problem."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from sweep.analysis.options import Statistic
 from sweep.analysis.reading import filters, groups
 from sweep.analysis.reading.loading import FAILED
 from sweep.analysis.reading.study import CONTENDER, PROBLEM, SETTING, VALUE, Study
-from sweep.analysis.statistics.standing import standings
+from sweep.analysis.statistics.group_statistics import ranking_statistics
 from sweep.errors import InputError
 from sweep.inspection.sample_size import FEW_SETTINGS
 
@@ -25,7 +25,7 @@ class Selection:
     holdout: bool
 
     @property
-    def flattery(self) -> str | None:
+    def selection_bias_warning(self) -> str | None:
         """A warning if settings were chosen on the trials that they are then judged by."""
         most = int(self.study.rows[CANDIDATES].max())
         if most == 1 or self.holdout:
@@ -41,11 +41,11 @@ def by_setting(rows: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
     return groups.group(rows, [PROBLEM, CONTENDER, SETTING])
 
 
-def choose(study: Study, statistic: Statistic = "mean", holdout: bool = False) -> Selection:
+def select_best(study: Study, statistic: Statistic = "mean", holdout: bool = False) -> Selection:
     """Keep the settings with the lowest mean or median.
 
     With `holdout`, even trials choose and only odd ones are kept. A setting with under half the
-    trials of its fullest rival cannot win: a few lucky trials are no evidence.
+    trials of the most sampled one cannot win: a few lucky trials are no evidence.
     """
     filters.require([statistic], ["mean", "median"], "statistic")
     rows = study.rows
@@ -58,30 +58,30 @@ def choose(study: Study, statistic: Statistic = "mean", holdout: bool = False) -
         kept = number.to_numpy(dtype=np.int64) % 2 == 1
         judged = judged.mask(kept)
 
-    scores = standings(rows, codes, judged)
-    rivalry = groups.group(settings, [PROBLEM, CONTENDER])[0]
-    thin = 2 * scores["count"] < scores["count"].groupby(rivalry).transform("max")
-    order = np.lexsort([*scores[["mean", statistic]].to_numpy().T, thin.to_numpy(), rivalry])
-    winners = order[np.unique(rivalry[order], return_index=True)[1]]
+    scores = ranking_statistics(rows, codes, judged)
+    group = groups.group(settings, [PROBLEM, CONTENDER])[0]
+    undersampled = 2 * scores["count"] < scores["count"].groupby(group).transform("max")
+    order = np.lexsort([*scores[["mean", statistic]].to_numpy().T, undersampled.to_numpy(), group])
+    winners = order[np.unique(group[order], return_index=True)[1]]
     kept &= np.isin(codes, winners)
     if rows[FAILED][kept].all():
         raise InputError("a holdout needs at least two finished trials of each configuration")
-    candidates = np.bincount(rivalry)[rivalry[codes[kept]]]
+    candidates = np.bincount(group)[group[codes[kept]]]
     return Selection(
-        study.having(rows[kept].assign(**{CANDIDATES: candidates})), statistic, holdout
+        study.with_rows(rows[kept].assign(**{CANDIDATES: candidates})), statistic, holdout
     )
 
 
-def with_rivals(study: Study) -> Study:
-    """Where a lone contender has a few settings, these are what a user wants compared."""
+def split_lone_contender(study: Study) -> Study:
+    """If there is one contender with a few settings, compare those settings instead."""
     rows = study.rows
     if rows[CONTENDER].nunique() == 1 and 1 < rows[SETTING].nunique() <= FEW_SETTINGS:
-        return study.having(rows.assign(**{CONTENDER: rows[SETTING]}))
+        return study.with_rows(rows.assign(**{CONTENDER: rows[SETTING]}))
     return study
 
 
 def leading(rows: pd.DataFrame, most: int) -> list[str]:
     """The contenders whose values rank best on average, in their usual order."""
-    places = rows.groupby(PROBLEM, observed=True)[VALUE].rank(pct=True).fillna(1)
-    standing = places.groupby(rows[CONTENDER], observed=True).mean()
-    return standing.nsmallest(most).sort_index().index.tolist()
+    ranks = rows.groupby(PROBLEM, observed=True)[VALUE].rank(pct=True).fillna(1)
+    mean_ranks = ranks.groupby(rows[CONTENDER], observed=True).mean()
+    return mean_ranks.nsmallest(most).sort_index().index.tolist()

@@ -7,7 +7,7 @@ import scipy  # It loads `stats` on first use, which takes as long as loading pa
 from numpy.typing import ArrayLike, NDArray
 
 
-class Test(NamedTuple):
+class TwoSampleResult(NamedTuple):
     """A two-sided test of `a` against `b`.
 
     `effect` runs from 0 (`b` is always lower) through 0.5 (no difference) to 1 (`a` is).
@@ -18,7 +18,7 @@ class Test(NamedTuple):
     effect: float
 
 
-class Friedman(NamedTuple):
+class FriedmanResult(NamedTuple):
     """Each contender's mean rank (1 is best), and the test of whether they differ at all."""
 
     mean_ranks: NDArray[np.float64]
@@ -26,7 +26,7 @@ class Friedman(NamedTuple):
     p: float
 
 
-def mann_whitney(a: ArrayLike, b: ArrayLike) -> Test:
+def mann_whitney(a: ArrayLike, b: ArrayLike) -> TwoSampleResult:
     """Test two independent samples.
 
     The statistic is U of `a`: the pairs in which `a` is higher, plus half of the ties. The effect
@@ -35,32 +35,34 @@ def mann_whitney(a: ArrayLike, b: ArrayLike) -> Test:
     first, second = _ordered(a), _ordered(b)
     pairs = first.size * second.size
     if (first == first[0]).all() and (second == first[0]).all():
-        return Test(pairs / 2, 1.0, 0.5)
+        return TwoSampleResult(pairs / 2, 1.0, 0.5)
     # SciPy finds ties by subtraction, which misses tied infinities. Ranks are finite.
     ranks = scipy.stats.rankdata(np.concatenate([first, second]))
     result = scipy.stats.mannwhitneyu(
         ranks[: first.size], ranks[first.size :], alternative="two-sided"
     )
-    return Test(float(result.statistic), float(result.pvalue), 1 - result.statistic / pairs)
+    return TwoSampleResult(
+        float(result.statistic), float(result.pvalue), 1 - result.statistic / pairs
+    )
 
 
-def wilcoxon(a: ArrayLike, b: ArrayLike) -> Test:
+def wilcoxon(a: ArrayLike, b: ArrayLike) -> TwoSampleResult:
     """Test paired samples by their signed ranks, leaving out the pairs that tie.
 
-    The statistic is the smaller rank sum. The effect is the share of the total rank sum that
+    The statistic is the smaller rank sum. The effect is the fraction of the total rank sum that
     belongs to the pairs in which `a` is lower.
     """
     first, second = _ordered(a), _ordered(b)
     differs = first != second
     if not differs.any():
-        return Test(0.0, 1.0, 0.5)
+        return TwoSampleResult(0.0, 1.0, 0.5)
     with np.errstate(over="ignore"):
         differences = first[differs] - second[differs]
     ranks = scipy.stats.rankdata(np.abs(differences))
     signed = np.sign(differences) * ranks
     result = scipy.stats.wilcoxon(signed, alternative="two-sided")
     effect = ranks[signed < 0].sum() / ranks.sum()
-    return Test(float(result.statistic), float(result.pvalue), float(effect))
+    return TwoSampleResult(float(result.statistic), float(result.pvalue), float(effect))
 
 
 def holm(p_values: ArrayLike) -> NDArray[np.float64]:
@@ -73,7 +75,7 @@ def holm(p_values: ArrayLike) -> NDArray[np.float64]:
     return adjusted
 
 
-def friedman(scores: ArrayLike) -> Friedman:
+def friedman(scores: ArrayLike) -> FriedmanResult:
     """Rank the columns (contenders) within each row (function), and test the ranks.
 
     The test needs three contenders and two functions; with fewer, its statistic and p are NaN.
@@ -82,11 +84,11 @@ def friedman(scores: ArrayLike) -> Friedman:
     functions, contenders = ranks.shape
     mean_ranks = ranks.mean(axis=0)
     if functions < 2 or contenders < 3:
-        return Friedman(mean_ranks, np.nan, np.nan)
+        return FriedmanResult(mean_ranks, np.nan, np.nan)
     if (ranks == ranks[0, 0]).all():
-        return Friedman(mean_ranks, 0.0, 1.0)
+        return FriedmanResult(mean_ranks, 0.0, 1.0)
     result = scipy.stats.friedmanchisquare(*ranks.T)
-    return Friedman(mean_ranks, float(result.statistic), float(result.pvalue))
+    return FriedmanResult(mean_ranks, float(result.statistic), float(result.pvalue))
 
 
 def critical_difference(contenders: int, functions: int, alpha: float) -> float:

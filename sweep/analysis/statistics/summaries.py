@@ -20,10 +20,10 @@ from sweep.analysis.reading.study import (
     open_study,
     warn,
 )
+from sweep.analysis.statistics.group_statistics import display_statistics, feasibility_rate
 from sweep.analysis.statistics.overall import overall_table
 from sweep.analysis.statistics.runtime import expected_running_time
-from sweep.analysis.statistics.selection import CANDIDATES, Selection, choose
-from sweep.analysis.statistics.standing import feasibility_rate, shown
+from sweep.analysis.statistics.selection import CANDIDATES, Selection, select_best
 from sweep.errors import InputError
 from sweep.options import takes_options
 
@@ -41,12 +41,8 @@ def summary(
         best: Keep only each contender's best setting on each function.
         overall: Give each setting's mean rank over the functions instead, the best first.
     """
-    by, select, holdout, target = (
-        options["by"],
-        options["select"],
-        options["holdout"],
-        options["target"],
-    )
+    by, select = options["by"], options["select"]
+    holdout, target = options["holdout"], options["target"]
     if best and overall:
         raise InputError("give --best or --overall, not both")
     if not best and (holdout or (select != "mean" and not overall)):
@@ -59,15 +55,15 @@ def summary(
         warn([*study.notes, *notes, *filter(None, [unequal])])
         return table
     if best:
-        selection = choose(study, select, holdout)
+        selection = select_best(study, select, holdout)
         table, study = best_table(selection, target, by), selection.study
-        cautions = [unequal_budgets(selection.study.rows), selection.flattery]
+        caveats = [unequal_budgets(selection.study.rows), selection.selection_bias_warning]
     else:
         table = grouped_table(study, by, target)
-        cautions = []
+        caveats = []
     if (table["count"] == 1).any():
-        cautions.append("A single trial has no standard deviation, so std is empty there.")
-    warn([*study.notes, *filter(None, cautions)])
+        caveats.append("A single trial has no standard deviation, so std is empty there.")
+    warn([*study.notes, *filter(None, caveats)])
     return table
 
 
@@ -76,7 +72,7 @@ def grouped_table(study: Study, by: str | Sequence[str] | None, target: float) -
     if not keys or "config_id" in keys:
         keys = list(dict.fromkeys([*study.function_columns, *study.algorithm_columns, *keys]))
     codes, firsts = groups.group(study.rows, keys)
-    return _beside(firsts[keys], _statistics(study, codes, target))
+    return _join_columns(firsts[keys], _statistics(study, codes, target))
 
 
 def best_table(
@@ -90,14 +86,14 @@ def best_table(
         keys.remove("instance")
     statistics = _statistics(study, codes, target)
     statistics.insert(0, "settings", firsts[CANDIDATES])
-    return _beside(firsts[keys], statistics)
+    return _join_columns(firsts[keys], statistics)
 
 
 def _statistics(study: Study, codes: np.ndarray, target: float) -> pd.DataFrame:
     if math.isnan(target):
         raise InputError("the target must be a number")
     rows = study.rows
-    table = shown(rows, codes)
+    table = display_statistics(rows, codes)
     table.insert(1, "failures", rows[FAILED].groupby(codes).sum())
     unknown = (rows["optimum"].isna() & ~rows[FAILED]).groupby(codes).any()
     table["success_rate"] = (rows["error"] <= target).groupby(codes).mean().mask(unknown)
@@ -110,7 +106,7 @@ def _statistics(study: Study, codes: np.ndarray, target: float) -> pd.DataFrame:
     return table
 
 
-def _beside(keys: pd.DataFrame, statistics: pd.DataFrame) -> pd.DataFrame:
+def _join_columns(keys: pd.DataFrame, statistics: pd.DataFrame) -> pd.DataFrame:
     """A user's parameter may be called `count` or `mean`; the statistic keeps the name."""
     renamed = {name: f"{name} (group)" for name in keys if name in statistics}
     return pd.concat([keys.rename(columns=renamed), statistics], axis=1)

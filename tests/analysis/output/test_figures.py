@@ -7,8 +7,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import sweep
-from sweep.analysis.output.figures.canvas import encoded, for_page
-from sweep.analysis.output.figures.scale import Scale
+from sweep.analysis.output.figures.canvas import base64_svg, figure_bytes
+from sweep.analysis.output.figures.error_axis import ErrorAxis
 from tests.support.scripted import samples, scripted
 from tests.support.sweeps import cli
 
@@ -42,10 +42,10 @@ def drawn(axes):
 )
 def test_every_value_gets_a_place_on_the_axis(values, kind, edges):
     axes = Figure().subplots()
-    scale = Scale(values)
+    scale = ErrorAxis(values)
     scale.apply(axes)
     low, high = axes.get_ylim()
-    placed = scale.place(sorted(set(values)))
+    placed = scale.to_axis(sorted(set(values)))
     assert axes.get_yscale() == kind
     assert np.all(np.diff([low, *placed, high]) > 0)
     assert set(edges) <= {label.get_text() for label in axes.get_yticklabels()}
@@ -124,7 +124,7 @@ def test_labels_are_not_read_as_mathematics(tmp_path):
     names = [r"$\nosuch{x}$", "_hidden", r"a \$ <b> & $"]
     grid = {"functions": [{"name": "sphere", "label": "$f^$"}]}
     figure = sweep.plot(samples(tmp_path, grid, **dict.fromkeys(names, (1, 2))), "convergence")
-    texts = set(ElementTree.fromstring(encoded(figure, "svg", live_text=True)).itertext())
+    texts = set(ElementTree.fromstring(figure_bytes(figure, "svg", keep_text=True)).itertext())
     assert {*names, "$f^$"} <= texts
 
 
@@ -178,7 +178,7 @@ def test_the_command_fills_a_column_and_embeds_its_fonts(thesis, tmp_path, capsy
 
 @pytest.mark.parametrize("kind", ["parameter", "distribution"])
 def test_a_page_s_figure_keeps_its_panels_apart_and_inside(thesis, kind):
-    for_page(figure := sweep.plot(thesis, kind, by="algorithm,static_topology"))
+    base64_svg(figure := sweep.plot(thesis, kind, by="algorithm,static_topology"))
     boxes = [axes.get_tightbbox() for axes in figure.axes]
     assert all(figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1) for box in boxes)
     assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 import sweep
 from sweep.analysis.options import FigureOptions
-from sweep.analysis.output.live import watch
+from sweep.analysis.output.live import refresh
 from sweep.analysis.output.live.routes import application
 from sweep.store.parts.reader import PartReader
 from tests.support.browser import chromium
@@ -29,8 +29,8 @@ DEFAULTS = dict.fromkeys(FigureOptions.__annotations__) | {
 
 @pytest.fixture
 def client_of(monkeypatch):
-    monkeypatch.setattr(watch, "POLL_SECONDS", 0)
-    return lambda out: application(watch.Watch(out, DEFAULTS)).test_client()
+    monkeypatch.setattr(refresh, "POLL_SECONDS", 0)
+    return lambda out: application(refresh.LiveSweep(out, DEFAULTS)).test_client()
 
 
 def ask(client, name, **arguments):
@@ -119,12 +119,12 @@ def test_a_race_shows_its_finalists(tmp_path, client_of):
     assert column(progress["race"]["table"], "role")[0] == "choice"
 
 
-def test_on_a_busy_machine_an_edition_lasts_until_its_cost_is_paid_off():
-    edition = watch.Edition(share=1e-4)
-    edition.replace(None)
-    assert edition.is_due(busy=True)
-    edition.cost = 60
-    assert (edition.is_due(busy=True), edition.is_due(busy=False)) == (False, True)
+def test_on_a_busy_machine_a_snapshot_lasts_until_its_cost_is_paid_off():
+    throttled = refresh.ThrottledSnapshot(cpu_fraction=1e-4)
+    throttled.replace(None)
+    assert throttled.is_due(busy=True)
+    throttled.cpu_seconds = 60
+    assert (throttled.is_due(busy=True), throttled.is_due(busy=False)) == (False, True)
 
 
 def test_a_port_that_is_taken_is_named(thesis, capsys):

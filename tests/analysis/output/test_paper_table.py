@@ -200,7 +200,7 @@ def test_quoted_figures_stand_beside_ours_and_are_ranked_as_printed(tmp_path):
     assert "† Quoted" in str(table)
     assert "cover 1 of the 2 functions" in str(table)
     assert table.warnings == (
-        "b has published figures for 1 of 2 functions.",
+        "b has published results for 1 of 2 functions.",
         "The published budget is not ours on 1 function: on ackley, a had 5,000 evaluations and "
         "a made 100.",
     )
@@ -209,9 +209,13 @@ def test_quoted_figures_stand_beside_ours_and_are_ranked_as_printed(tmp_path):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        ("function,mean\nrastrigin,1", {}, 'line 2 has "rastrigin", and the trials have such as'),
+        (
+            "function,mean\nrastrigin,1",
+            {},
+            'line 2 has "rastrigin", and the trials have, for example,',
+        ),
         ("function,mean\nsphere,1", {}, r"could be sphere \(dimensions=2\) or"),
-        ("function,dim,mean\nsphere,2,1\nsphere,2,3", {}, "line 3 gives other figures"),
+        ("function,dim,mean\nsphere,2,1\nsphere,2,3", {}, "line 3 gives other values"),
         ("function,dim,mean\nsphere,2,1", {"statistic": "median"}, "hold no median"),
         ("function,dim,mean\nsphere,2,1", {"metric": "seconds"}, "not seconds"),
         ("function,dim,mean\nsphere,2,1", {"digits": 0}, "from 1 to 17"),

@@ -13,7 +13,7 @@ def verdicts(source, **options):
     return sweep.compare(source, **options).tests["verdict"].tolist()
 
 
-def cautions(comparison):
+def caveats(comparison):
     return " ".join(comparison.warnings)
 
 
@@ -127,7 +127,7 @@ def test_an_equal_budget_is_a_point_that_both_curves_hold(unequal):
 def test_a_trial_that_ended_before_the_budget_keeps_its_result(unequal):
     found = sweep.compare(unequal, budget="3e2")
     assert found.best[["evaluations", "mean"]].values.tolist() == [[130, 2], [200, 5]]
-    assert "Unequal evaluation budgets" in cautions(found)
+    assert "Unequal evaluation budgets" in caveats(found)
 
 
 def test_a_holdout_undoes_the_luck_of_the_best_of_many(tmp_path):
@@ -141,7 +141,7 @@ def test_a_holdout_undoes_the_luck_of_the_best_of_many(tmp_path):
     scripted(tmp_path, {"trials": 16, "algorithms": blocks}, error)
     flattered, honest = sweep.compare(tmp_path), sweep.compare(tmp_path, holdout=True)
     assert flattered.tests["verdict"].tolist() == ["win"]
-    assert "best of up to 2 settings" in cautions(flattered)
+    assert "best of up to 2 settings" in caveats(flattered)
     assert honest.tests[["count_a", "verdict"]].values.tolist() == [[8, "tie"]]
     assert honest.warnings == ()
 
@@ -162,7 +162,7 @@ def test_single_trials_are_not_tested(tmp_path):
         sweep.compare(samples(tmp_path / "one", a=[1], b=[2]))
     found = sweep.compare(samples(tmp_path / "some", a=[1, 2], b=[2, None], c=[3, 4]))
     assert found.tests["verdict"].tolist() == ["too few trials", "tie", "too few trials"]
-    assert "Pairs not tested" in cautions(found)
+    assert "Pairs not tested" in caveats(found)
 
 
 def test_directories_that_other_code_ran_are_kept_apart(tmp_path):
@@ -214,5 +214,5 @@ def test_ranks_need_no_tests_and_so_have_no_limit(tmp_path, capsys):
 
 def test_no_warning_advises_what_was_done(tmp_path):
     out = samples(tmp_path, a=[1, 2, 3], b=[4, 5, 6], c=[7, 8, 9])
-    assert "fewer with --baseline." in cautions(sweep.compare(out))
-    assert "these tests: run more." in cautions(sweep.compare(out, baseline="a"))
+    assert "fewer with --baseline." in caveats(sweep.compare(out))
+    assert "these tests: run more." in caveats(sweep.compare(out, baseline="a"))

@@ -128,8 +128,8 @@ def test_frames_that_cannot_be_analysed(thesis):
         ({"metric": "host"}, "column of numbers"),
         ({"holdout": True}, "add --best"),
         ({"best": True, "select": "mode"}, "unknown statistic"),
-        ({"budget": "lots"}, "whole number"),
-        ({"budget": 0}, "whole number"),
+        ({"budget": "lots"}, "positive integer"),
+        ({"budget": 0}, "positive integer"),
         ({"budget": 10, "metric": "seconds"}, "not to seconds"),
         ({"target": math.nan}, "must be a number"),
         (

@@ -1,4 +1,4 @@
-"""`sweep.export`: the course of every trial, in the format of another tool."""
+"""`sweep.export`: the convergence curve of every trial, in the format of another tool."""
 
 import os
 from pathlib import Path
@@ -9,7 +9,7 @@ from sweep.analysis.output.exports import coco, iohanalyzer
 from sweep.analysis.reading import filters
 from sweep.analysis.reading.loading import FAILED
 from sweep.analysis.reading.study import CONTENDER, SETTING, Source, open_study, warn
-from sweep.analysis.statistics.selection import choose
+from sweep.analysis.statistics.selection import select_best
 from sweep.options import takes_options
 
 _WRITERS = {"iohanalyzer": iohanalyzer.write, "coco": coco.write}
@@ -36,8 +36,8 @@ def export(
     filters.require([format], list(_WRITERS), "format")
     study = open_study(source, options["where"])
     if best:
-        study = choose(study).study
-    study = study.having(study.rows[~study.rows[FAILED]])
+        study = select_best(study).study
+    study = study.with_rows(study.rows[~study.rows[FAILED]])
     path = _WRITERS[format](study, CONTENDER if best else SETTING, output)
     warn(study.notes)
     return path

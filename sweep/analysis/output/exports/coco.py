@@ -18,12 +18,12 @@ from sweep.analysis.reading.running_times import TARGETS, Curve, error_curves, r
 from sweep.analysis.reading.study import PROBLEM, Study
 from sweep.errors import InputError
 
-_LONGEST_NAME = 80
-_INDEX = (
+_MAX_NAME_LENGTH = 80
+_INFO_ENTRY = (
     "suite = 'bbob', funcId = {number}, DIM = {dimensions}, Precision = 1.000e-08, "
     "algId = '{name}', logger = 'bbob', data_format = 'bbob-new2'\n% pso-sweep\n{file}, {runs}\n"
 )
-_RUN = (
+_RUN_HEADER = (
     "% f evaluations | g evaluations | best noise-free fitness - Fopt ({optimum!r}) + sum g_i+ | "
     "measured fitness | best measured fitness or single-digit g-values\n"
 )
@@ -33,7 +33,7 @@ _JUST_BELOW = 1 - 1e-12
 
 def write(study: Study, algorithm: str, output: str | os.PathLike[str]) -> Path:
     """`algorithm` is the column that names the algorithms."""
-    rows = _on_bbob(study)
+    rows = _bbob_rows(study)
     folders = _folder_names(rows[algorithm].drop_duplicates().sort_values().tolist())
     rounded = 0
     with new_folder(output) as draft:
@@ -49,7 +49,7 @@ def write(study: Study, algorithm: str, output: str | os.PathLike[str]) -> Path:
     return Path(output).expanduser()
 
 
-def _on_bbob(study: Study) -> pd.DataFrame:
+def _bbob_rows(study: Study) -> pd.DataFrame:
     rows = study.rows[study.rows["function"].str.fullmatch(r"bbob-f\d+")]
     if rows.empty:
         raise InputError("COCO's format is for BBOB's functions, and none of these trials ran one")
@@ -64,12 +64,12 @@ def _on_bbob(study: Study) -> pd.DataFrame:
 
 
 def _folder_names(algorithms: list[str]) -> dict[str, str]:
-    """Distinct and plain: cocopp shows these names, unescaped, in its LaTeX and HTML."""
+    """Unique names without special characters: cocopp does not escape them in LaTeX or HTML."""
     names: dict[str, str] = {}
     taken = {"algorithms.csv"}
     for algorithm in algorithms:
         words = re.findall(r"[A-Za-z0-9](?:[A-Za-z0-9-]|\.(?=\d))*|(?<==)-[\d.e-]+", algorithm)
-        name = plain = "_".join(words)[:_LONGEST_NAME] or "algorithm"
+        name = plain = "_".join(words)[:_MAX_NAME_LENGTH] or "algorithm"
         number = 1
         while name.lower() in taken:
             number += 1
@@ -98,7 +98,7 @@ def _write_algorithm(study: Study, trials: pd.DataFrame, folder: Path) -> int:
         (folder / file).with_suffix(".tdat").write_text("".join(by_time))
         entry = {"name": folder.name, "file": file.as_posix(), "runs": ", ".join(results)}
         with (folder / f"bbobexp_f{number}.info").open("a") as index:
-            index.write(_INDEX.format(number=number, dimensions=dimensions, **entry))
+            index.write(_INFO_ENTRY.format(number=number, dimensions=dimensions, **entry))
     return int(np.isnan(times[:, 0]).sum())
 
 
@@ -115,7 +115,7 @@ def _with_targets(curve: Curve, times: NDArray[np.float64]) -> Curve:
 def _lines(curve: Curve, optimum: float) -> str:
     # An error can round to just below zero, which cocopp would take for a further target.
     points = zip(curve[0].tolist(), np.maximum(curve[1], 0).tolist(), strict=True)
-    return _RUN.format(optimum=optimum) + "".join(
+    return _RUN_HEADER.format(optimum=optimum) + "".join(
         f"{count} 0 {error!r} {error + optimum:+.9e} {error + optimum:+.9e}\n"
         for count, error in points
     )

@@ -14,7 +14,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import csv
 
-from sweep.analysis.output.destinations import prepared
+from sweep.analysis.output.destinations import prepare_file
 from sweep.analysis.output.tables import spreadsheet_text
 from sweep.analysis.reading.running_times import error_curves
 from sweep.analysis.reading.study import PROBLEM, Study
@@ -31,12 +31,12 @@ _SCHEMA = pa.schema(
     ]
 )
 # Each run's end is a line in every other run, so without a limit the file would grow as a square.
-_MOST_ENDS = 100
+_MAX_ENDS = 100
 
 
 def write(study: Study, algorithm: str, output: str | os.PathLike[str]) -> Path:
     """`algorithm` is the column that names the algorithms."""
-    rows, path = study.rows, prepared(output)
+    rows, path = study.rows, prepare_file(output)
     grouped = rows.groupby([PROBLEM, algorithm], observed=True)
     runs = pa.table(
         {
@@ -74,7 +74,7 @@ def _shared_points(study: Study, groups: list[int]) -> list[NDArray[np.int64]]:
             ends[groups[i]].add(at[-1])
     points = {}
     for group, last in ends.items():
-        evenly = np.linspace(0, len(last) - 1, _MOST_ENDS).round().astype(int)
+        evenly = np.linspace(0, len(last) - 1, _MAX_ENDS).round().astype(int)
         points[group] = np.unique([*passed[group], *np.sort(list(last))[evenly]])
     return [points[group] for group in groups]
 

@@ -7,17 +7,17 @@ from matplotlib.figure import Figure
 from sweep.analysis.options import Kind, PlotOptions
 from sweep.analysis.output.figures import canvas, pairs
 from sweep.analysis.output.figures.contenders import ContenderFigures
-from sweep.analysis.output.figures.look import Look
 from sweep.analysis.output.figures.parameters import ParameterFigures
+from sweep.analysis.output.figures.style import FigureStyle
 from sweep.analysis.reading import filters
 from sweep.analysis.reading.budgets import read_study, unequal_budgets
 from sweep.analysis.reading.study import Source, warn
-from sweep.analysis.statistics.selection import choose, with_rivals
+from sweep.analysis.statistics.selection import select_best, split_lone_contender
 from sweep.errors import InputError
 from sweep.options import takes_options
 
-MOST_FUNCTIONS = 48
-_LACKING = {
+MAX_FUNCTIONS = 48
+_UNSUPPORTED_OPTIONS = {
     "distribution": ("y", "yscale or ylim"),
     "ranks": ("y", "yscale or ylim"),
     "heatmap": ("x", "xscale or xlim"),
@@ -44,47 +44,54 @@ def plot(
         y: A second one; by default, the next that was crossed with `x`.
     """
     filters.require([kind], get_args(Kind), "kind of figure")
-    select, tolerance, look = options["select"], options["tolerance"], Look.of(options)
-    if kind in _LACKING and getattr(look, _LACKING[kind][0]):
-        raise InputError(f"a figure of {kind} has no {_LACKING[kind][1]} to set")
+    select, tolerance, figure_style = (
+        options["select"],
+        options["tolerance"],
+        FigureStyle.of(options),
+    )
+    if kind in _UNSUPPORTED_OPTIONS and getattr(figure_style, _UNSUPPORTED_OPTIONS[kind][0]):
+        raise InputError(f"a figure of {kind} has no {_UNSUPPORTED_OPTIONS[kind][1]} to set")
     study = read_study(source, options)
-    selection = choose(with_rivals(study), select, options["holdout"])
-    contenders = ContenderFigures(selection, tolerance, look)
+    selection = select_best(split_lone_contender(study), select, options["holdout"])
+    contenders = ContenderFigures(selection, tolerance, figure_style)
     if kind in ("parameter", "interaction", "heatmap"):
-        parameters = ParameterFigures(study, look.statistic or select, tolerance, look)
-        figure = of_parameters(parameters, kind, x, y)
+        parameters = ParameterFigures(
+            study, figure_style.statistic or select, tolerance, figure_style
+        )
+        figure = parameter_figure(parameters, kind, x, y)
     elif x or y:
         raise InputError(f"x and y name parameters, which a figure of {kind} does not have")
     elif kind in ("ecdf", "ranks"):
         figure = getattr(contenders, kind)()
     else:
-        figure = getattr(contenders, kind)(_few(selection.study.problems))
+        figure = getattr(contenders, kind)(_within_limit(selection.study.problems))
     # Figures over evaluations show unequal budgets by themselves.
     unequal = None if kind in ("convergence", "ecdf") else unequal_budgets(selection.study.rows)
     warn([*study.notes, *filter(None, [unequal])])
-    if look.inches:
-        canvas.for_print(figure)
+    if figure_style.inches:
+        canvas.restyle_for_print(figure)
     return figure
 
 
-def of_parameters(figures: ParameterFigures, kind: str, x: str | None, y: str | None) -> Figure:
+def parameter_figure(figures: ParameterFigures, kind: str, x: str | None, y: str | None) -> Figure:
+    """Draw the error against one swept parameter, or against two."""
     if kind != "parameter":
-        return getattr(pairs, kind)(chosen_pair(figures, x, y), figures.look)
+        return getattr(pairs, kind)(_chosen_pair(figures, x, y), figures.figure_style)
     _require_swept(figures, x, y)
     if y:
         raise InputError("for two parameters, use the kind 'interaction' or 'heatmap'")
     x = x or figures.swept[0]
-    return figures.parameter(x, _few(figures.rows(x)))
+    return figures.parameter(x, _within_limit(figures.rows(x)))
 
 
-def chosen_pair(figures: ParameterFigures, x: str | None, y: str | None) -> pairs.Pair:
+def _chosen_pair(figures: ParameterFigures, x: str | None, y: str | None) -> pairs.ParameterPair:
     _require_swept(figures, x, y)
     crossed = [ordered for pair in figures.pairs() for ordered in (pair, pair[::-1])]
-    fitting = [(a, b) for a, b in crossed if x in (None, a) and y in (None, b)]
-    if not fitting:
+    matching = [(a, b) for a, b in crossed if x in (None, a) and y in (None, b)]
+    if not matching:
         raise InputError(f"no contender crosses {x or 'a parameter'} with {y or 'another'}")
-    x, y = fitting[0]
-    return figures.pair(x, y, _few(figures.rows(x, y)))
+    x, y = matching[0]
+    return figures.pair(x, y, _within_limit(figures.rows(x, y)))
 
 
 def _require_swept(figures: ParameterFigures, *names: str | None) -> None:
@@ -93,10 +100,10 @@ def _require_swept(figures: ParameterFigures, *names: str | None) -> None:
     filters.require(filter(None, names), figures.swept, "swept parameter")
 
 
-def _few(functions: list[str]) -> list[str]:
-    if len(functions) > MOST_FUNCTIONS:
+def _within_limit(functions: list[str]) -> list[str]:
+    if len(functions) > MAX_FUNCTIONS:
         raise InputError(
-            f"a figure can show {MOST_FUNCTIONS} functions, and here are {len(functions):,}: "
+            f"a figure can show {MAX_FUNCTIONS} functions, and here are {len(functions):,}: "
             "choose some with `where`"
         )
     return functions

@@ -1,4 +1,7 @@
-"""Figures of each contender's best setting: convergence, distribution, ECDF and ranks."""
+"""Convergence, distribution, ECDF and rank figures of each contender's best setting.
+
+A contender is one of the things compared: by default, an algorithm.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -13,43 +16,50 @@ from numpy.typing import NDArray
 
 from sweep.analysis.options import Statistic
 from sweep.analysis.output.figures import canvas
-from sweep.analysis.output.figures.look import ANY_LOOK, Look
-from sweep.analysis.output.figures.scale import Scale, power_of_ten
+from sweep.analysis.output.figures.error_axis import ErrorAxis, power_of_ten
+from sweep.analysis.output.figures.style import DEFAULT_STYLE, FigureStyle
+from sweep.analysis.reading.derived_columns import FEASIBLE, SENSE
 from sweep.analysis.reading.loading import FAILED
 from sweep.analysis.reading.running_times import TARGETS, Curve, error_curves, running_times
 from sweep.analysis.reading.study import CONTENDER, PROBLEM, VALUE, is_negated
-from sweep.analysis.reading.terms import FEASIBLE, SENSE
 from sweep.analysis.statistics import significance
 from sweep.analysis.statistics.comparison import rank
 from sweep.analysis.statistics.descriptive import quantiles
-from sweep.analysis.statistics.runtime import share_reached
+from sweep.analysis.statistics.runtime import fraction_reached
 from sweep.analysis.statistics.selection import Selection, leading
 from sweep.errors import InputError
 
-_MOST_DOTS = 100
-_MOST_RANKS = 40
-_MOST_POINTS = 150
+_MAX_DOTS = 100
+_MAX_RANKS = 40
+_MAX_POINTS = 150
 
 
 class ContenderFigures:
-    """Draws a selection. With too many contenders to tell apart, it draws the leading ones."""
+    """Draws the selected settings, or only the best if there are too many to tell apart."""
 
-    def __init__(self, selection: Selection, tolerance: float = 0.0, look: Look = ANY_LOOK) -> None:
-        self._look = look
+    def __init__(
+        self,
+        selection: Selection,
+        tolerance: float = 0.0,
+        figure_style: FigureStyle = DEFAULT_STYLE,
+    ) -> None:
+        self._figure_style = figure_style
         self._selection, self._study, self._tolerance = selection, selection.study, tolerance
-        self._all_rows = self._study.floored(tolerance)
-        shown = leading(self._all_rows, canvas.MOST_LINES)
-        self._styles = canvas.styles(shown)
+        self._all_rows = self._study.rows_with_tolerance(tolerance)
+        shown = leading(self._all_rows, canvas.MAX_LINES)
+        self._styles = canvas.line_styles(shown)
         self._rows = self._all_rows[self._all_rows[CONTENDER].isin(shown)]
-        self._legend_title = canvas.leading(len(shown), self._all_rows[CONTENDER].nunique())
+        self._legend_title = canvas.omission_note(len(shown), self._all_rows[CONTENDER].nunique())
 
     def convergence(self, problems: list[str]) -> Figure:
         """The median or mean against evaluations, in a band between the quartiles."""
-        figure, made = canvas.panels(problems, inches=self._look.inches)
-        names, statistic = [], self._look.statistic or "median"
-        for axes, rows in zip(made, self._of(problems), strict=True):
+        figure, all_axes = canvas.panels(problems, inches=self._figure_style.inches)
+        names, statistic = [], self._figure_style.statistic or "median"
+        for axes, rows in zip(all_axes, self._rows_by_problem(problems), strict=True):
             lines = {
-                contender: _bands(self._floored(trials), statistic, self._start(trials))
+                contender: _bands(
+                    self._curves_with_tolerance(trials), statistic, self._first_evaluation(trials)
+                )
                 for contender, trials in _by_contender(rows[~rows[FAILED]])
             }
             first, last = self._evaluation_axis(axes, [at[[0, -1]] for at, _ in lines.values()])
@@ -57,15 +67,15 @@ class ContenderFigures:
             negated = not errors and bool((rows[SENSE] < 0).any())
             names.append(f"{statistic} {'error' if errors else 'best_value'}")
             drawn = [bands[:, _visible(at, first, last)].ravel() for at, bands in lines.values()]
-            scale = Scale(np.concatenate([[], *drawn]), errors, self._look.y, negated)
+            scale = ErrorAxis(np.concatenate([[], *drawn]), errors, self._figure_style.y, negated)
             scale.apply(axes)
             for contender, (at, bands) in lines.items():
-                low, centre, high = scale.place(bands)
+                low, centre, high = scale.to_axis(bands)
                 style = self._styles[contender]
                 shade = 0.18 if len(lines) <= 5 else 0.08
                 axes.fill_between(at, low, high, color=style["color"], alpha=shade, linewidth=0)
                 axes.plot(at, centre, **style, markevery=0.2 if len(at) > 1 else None)
-        canvas.label(made, "evaluations", names)
+        canvas.label(all_axes, "evaluations", names)
         canvas.legend(figure, self._styles, self._legend_title)
         return figure
 
@@ -73,35 +83,39 @@ class ContenderFigures:
         """Final values: a box from quartile to quartile, the median, the range, and the trials."""
         longest = min(max(map(len, self._styles)), 30)
         size = (2.9 + 0.07 * longest, 0.9 + 0.3 * len(self._styles))
-        figure, made = canvas.panels(problems, None, size, self._look.inches, 0.7 * size[0], True)
-        for axes, rows in zip(made, self._of(problems), strict=True):
+        figure, all_axes = canvas.panels(
+            problems, None, size, self._figure_style.inches, 0.7 * size[0], True
+        )
+        for axes, rows in zip(all_axes, self._rows_by_problem(problems), strict=True):
             name = self._study.value_name(rows)
-            scale = Scale(rows[VALUE], name == "error", self._look.x, is_negated(rows))
+            scale = ErrorAxis(rows[VALUE], name == "error", self._figure_style.x, is_negated(rows))
             scale.apply(axes, horizontal=True)
             labels = []
             for line, (contender, trials) in enumerate(_by_contender(rows)):
                 failed = int(trials[FAILED].sum())
                 counts = {"failed": failed, "infeasible": int((trials[FEASIBLE] == 0).sum())}
                 remarks = (f"\n({count} {word})" for word, count in counts.items() if count)
-                labels.append(canvas.literal(contender, 30) + "".join(remarks))
+                labels.append(canvas.escape_text(contender, 30) + "".join(remarks))
                 if failed < len(trials):
                     values = trials[VALUE].dropna().to_numpy()
                     colour = self._styles[contender]["color"]
-                    _box(axes, line, values, scale, colour, self._look.statistic or "median")
+                    _box_plot(
+                        axes, line, values, scale, colour, self._figure_style.statistic or "median"
+                    )
             axes.set_yticks(range(len(labels)), labels)
             axes.set_ylim(max(len(labels), 1) - 0.5, -0.5)
             axes.grid(False, axis="y")
-            axes.set_xlabel(canvas.literal(name), fontsize=9)
+            axes.set_xlabel(canvas.escape_text(name), fontsize=9)
         if self._legend_title:
             figure.suptitle(self._legend_title, fontsize=10)
         return figure
 
     def ecdf(self) -> Figure:
-        """The share of (trial, target) pairs reached, with every function weighted alike."""
+        """The fraction of (trial, target) pairs reached, with every function weighted alike."""
         known = self._rows[PROBLEM][self._rows["optimum"].notna()].unique()
         rows = self._rows[self._rows[PROBLEM].isin(known)]
-        rivals = rows.groupby(PROBLEM, observed=True)[CONTENDER].transform("nunique")
-        rows = rows[rivals == rows[CONTENDER].nunique()]
+        contenders = rows.groupby(PROBLEM, observed=True)[CONTENDER].transform("nunique")
+        rows = rows[contenders == rows[CONTENDER].nunique()]
         if rows.empty:
             raise InputError(
                 "an ECDF needs a function with a known optimum that all contenders ran"
@@ -109,7 +123,7 @@ class ContenderFigures:
         functions = rows[PROBLEM].nunique()
         title = f"{len(TARGETS)} targets from {power_of_ten(2)} to {power_of_ten(-8)}"
         title += f" on {functions} function{'s' * (functions > 1)}"
-        figure, [axes] = canvas.panels([title], size=(4.2, 2.9), inches=self._look.inches)
+        figure, [axes] = canvas.panels([title], size=(4.2, 2.9), inches=self._figure_style.inches)
         sizes = rows.groupby([PROBLEM, CONTENDER], observed=True)[FAILED].transform("size")
         weights = 1 / (functions * sizes[~rows[FAILED]].to_numpy())
         kept = rows.index[~rows[FAILED]]
@@ -117,43 +131,45 @@ class ContenderFigures:
         times = running_times(self._study.stores, rows, (self._curves[index] for index in kept))
         for contender, trials in _by_contender(rows):
             last = int(trials["evaluations"].max())
-            ends.append((min(self._start(trials), last), last))
-            steps = share_reached(times[trials.index], weights[trials.index], last)
+            ends.append((min(self._first_evaluation(trials), last), last))
+            steps = fraction_reached(times[trials.index], weights[trials.index], last)
             axes.plot(*steps, **self._styles[contender], drawstyle="steps-post", markevery=0.15)
         self._evaluation_axis(axes, ends)
         axes.set_ylim(-0.02, 1.02)
-        self._look.y.apply(axes, "y")
-        canvas.label([axes], "evaluations", ["share of targets reached"])
+        self._figure_style.y.apply(axes, "y")
+        canvas.label([axes], "evaluations", ["fraction of targets reached"])
         canvas.legend(figure, self._styles, self._legend_title)
         return figure
 
     def ranks(self, alpha: float = 0.05) -> Figure:
         """Mean ranks, over the span in which Nemenyi's test finds none worse than the best."""
-        table, _ = rank(self._all_rows, self._look.statistic or self._selection.statistic)
+        table, _ = rank(self._all_rows, self._figure_style.statistic or self._selection.statistic)
         if len(table) < 2:
             raise InputError("ranks need at least two contenders that ran the same function")
         count, functions = len(table), int(table["functions"].iloc[0])
-        table = table.head(_MOST_RANKS)
+        table = table.head(_MAX_RANKS)
         title = f"Mean rank over {functions} function{'s' * (functions > 1)} (1 is best)"
         size = (4.2, 0.6 + 0.24 * len(table))
-        figure, [axes] = canvas.panels([title], None, size, self._look.inches, listing=True)
+        figure, [axes] = canvas.panels(
+            [title], None, size, self._figure_style.inches, fixed_height=True
+        )
         best = table["mean_rank"].iloc[0]
         if functions > 1:
-            reach = significance.critical_difference(count, functions, alpha)
-            axes.axvspan(best, best + reach, color="0.9", zorder=0)
+            difference = significance.critical_difference(count, functions, alpha)
+            axes.axvspan(best, best + difference, color="0.9", zorder=0)
             band = {"color": "0.9", "linewidth": 8, "solid_capstyle": "butt"}
-            canvas.legend(figure, {f"within the critical difference, {reach:.2f}": band})
+            canvas.legend(figure, {f"within the critical difference, {difference:.2f}": band})
         for line, (contender, mean) in enumerate(table[["contender", "mean_rank"]].to_numpy()):
             style = self._styles.get(contender, {"color": "0.3", "marker": "o"})
-            axes.plot(mean, line, **canvas.dots(style, 7))
-            offset: canvas.Style = {"xytext": (8, 0), "textcoords": "offset points"}
+            axes.plot(mean, line, **canvas.markers_only(style, 7))
+            offset: canvas.LineStyle = {"xytext": (8, 0), "textcoords": "offset points"}
             axes.annotate(f"{mean:.2f}", (mean, line), va="center", fontsize=8.5, **offset)
-        axes.set_yticks(range(len(table)), [canvas.literal(n, 50) for n in table["contender"]])
+        axes.set_yticks(range(len(table)), [canvas.escape_text(n, 50) for n in table["contender"]])
         last = count if count == len(table) else table["mean_rank"].iloc[-1]
         axes.set(xlim=(1 - 0.05 * last, 1.08 * last), ylim=(len(table) - 0.5, -0.5))
         axes.locator_params(axis="x", integer=True)
-        self._look.x.apply(axes, "x")
-        axes.set_xlabel(canvas.leading(len(table), count) or "mean rank", fontsize=9)
+        self._figure_style.x.apply(axes, "x")
+        axes.set_xlabel(canvas.omission_note(len(table), count) or "mean rank", fontsize=9)
         return figure
 
     @cached_property
@@ -167,31 +183,33 @@ class ContenderFigures:
                 curves[rows.index[position]] = at[:length], errors[:length]
         return curves
 
-    def _floored(self, trials: pd.DataFrame) -> list[Curve]:
+    def _curves_with_tolerance(self, trials: pd.DataFrame) -> list[Curve]:
         curves = [self._curves[index] for index in trials.index]
         if not self._tolerance or trials["optimum"].isna().all():
             return curves
         return [(at, np.where(errors < self._tolerance, 0.0, errors)) for at, errors in curves]
 
-    def _of(self, problems: list[str]) -> list[pd.DataFrame]:
+    def _rows_by_problem(self, problems: list[str]) -> list[pd.DataFrame]:
         return [self._rows[self._rows[PROBLEM] == problem] for problem in problems]
 
-    def _start(self, trials: pd.DataFrame) -> float:
+    def _first_evaluation(self, trials: pd.DataFrame) -> float:
         """Where a contender's line begins: when its first swarm has been evaluated."""
-        if self._look.x.low is not None:
+        if self._figure_style.x.low is not None:
             return 1
         numbers = trials.reindex(columns=["swarm_size", "size_per_dimension", "dimensions"])
-        size, share, dimensions = (pd.to_numeric(numbers[n], errors="coerce") for n in numbers)
+        size, per_dimension, dimensions = (
+            pd.to_numeric(numbers[n], errors="coerce") for n in numbers
+        )
         # The last is CMA-ES's population, and as small a one as an algorithm is likely to have.
         least = 4 + np.floor(3 * np.log(dimensions))
-        return float(size.astype(float).fillna(share * dimensions).fillna(least).min())
+        return float(size.astype(float).fillna(per_dimension * dimensions).fillna(least).min())
 
     def _evaluation_axis(self, axes: Axes, spans: Sequence[Any]) -> tuple[float, float]:
         """Show each line from its first evaluation count to its last, and return the limits."""
         first, last = np.min(spans or 1), np.max(spans or 10)
-        log = self._look.x.scale != "linear"
+        log = self._figure_style.x.scale != "linear"
         first, last = (min(first, last / 2), last * 1.2) if log else (0, last * 1.02)
-        first, last = self._look.x.limits(first, last, log)
+        first, last = self._figure_style.x.limits(first, last, log)
         if log:
             axes.set_xscale("log")
             axes.xaxis.set_minor_locator(NullLocator())
@@ -217,8 +235,8 @@ def _bands(
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     """The lower quartile, the centre and the upper. A trial that has ended keeps its last value."""
     at, trials = np.unique(np.concatenate([counts for counts, _ in curves]), return_counts=True)
-    if len(at) > _MOST_POINTS:
-        commonest = np.argsort(trials, kind="stable")[-_MOST_POINTS:]
+    if len(at) > _MAX_POINTS:
+        commonest = np.argsort(trials, kind="stable")[-_MAX_POINTS:]
         at = at[np.union1d(commonest, [len(at) - 1])]
     at = at[min(at.searchsorted(start), len(at) - 1) :]
     held = [
@@ -229,7 +247,7 @@ def _bands(
 
 
 def _centre(values: NDArray[np.float64], statistic: Statistic) -> NDArray[np.float64]:
-    """Along the first axis."""
+    """The mean or median along the first axis."""
     if statistic == "median":
         return quantiles(values, [0.5])[0]
     with np.errstate(over="ignore", invalid="ignore"):
@@ -237,26 +255,26 @@ def _centre(values: NDArray[np.float64], statistic: Statistic) -> NDArray[np.flo
 
 
 def _visible(at: NDArray[np.int64], first: float, last: float) -> slice:
-    """The points between these counts, and the next outside them."""
+    """The points between two evaluation counts, with one more on each side."""
     return slice(max(at.searchsorted(first, "right") - 1, 0), at.searchsorted(last) + 1)
 
 
-def _box(
+def _box_plot(
     axes: Axes,
     line: int,
     values: NDArray[np.float64],
-    scale: Scale,
+    scale: ErrorAxis,
     colour: str,
     statistic: Statistic,
 ) -> None:
-    least, low, high, most = scale.place(quantiles(values, [0, 0.25, 0.75, 1]))
-    centre = scale.place(_centre(values, statistic))
-    axes.plot([least, most], [line, line], color=colour, linewidth=0.8)
+    lowest, low, high, highest = scale.to_axis(quantiles(values, [0, 0.25, 0.75, 1]))
+    centre = scale.to_axis(_centre(values, statistic))
+    axes.plot([lowest, highest], [line, line], color=colour, linewidth=0.8)
     top, bottom = line - 0.3, line + 0.3
     axes.fill([low, high, high, low], [top, top, bottom, bottom], color=colour, alpha=0.25)
     axes.plot([centre, centre], [top, bottom], color="black", linewidth=1.6, zorder=4)
-    evenly = np.linspace(0, len(values) - 1, min(len(values), _MOST_DOTS)).round().astype(int)
+    evenly = np.linspace(0, len(values) - 1, min(len(values), _MAX_DOTS)).round().astype(int)
     # Steps of the golden ratio spread the dots evenly, and the same way every time.
     spread = 0.44 * (np.arange(len(evenly)) * 0.618 % 1 - 0.5)
-    dots = scale.place(np.sort(values)[evenly])
+    dots = scale.to_axis(np.sort(values)[evenly])
     axes.plot(dots, line + spread, "o", color=colour, markersize=2.4, markeredgewidth=0, alpha=0.8)

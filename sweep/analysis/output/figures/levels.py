@@ -1,4 +1,4 @@
-"""The values of a swept parameter, as an axis."""
+"""The distinct values (levels) of a swept parameter, and a plot axis that shows them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,15 +10,15 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
 from sweep.analysis.output.figures import canvas
-from sweep.analysis.output.figures.look import Span
+from sweep.analysis.output.figures.style import AxisOptions
 from sweep.analysis.reading import groups
-from sweep.analysis.reading.values import is_number, spelled
+from sweep.analysis.reading.values import format_value, is_number
 from sweep.errors import InputError
 
 
 @dataclass(frozen=True)
-class Levels:
-    """The values of one parameter: each point's place among them, their names and positions."""
+class ParameterLevels:
+    """One parameter's levels: each point's level number, and their names and positions."""
 
     codes: NDArray[np.intp]
     names: list[str]
@@ -26,10 +26,10 @@ class Levels:
     numeric: bool
 
     @classmethod
-    def of(cls, points: pd.DataFrame, parameter: str) -> "Levels":
+    def of(cls, points: pd.DataFrame, parameter: str) -> "ParameterLevels":
         codes, firsts = groups.group(points[[parameter]], [parameter])
         values = firsts[parameter]
-        names = ["unset" if pd.isna(value) else spelled(value) for value in values.tolist()]
+        names = ["unset" if pd.isna(value) else format_value(value) for value in values.tolist()]
         numeric = is_number(values) and not values.hasnans and bool(np.isfinite(values).all())
         positions = np.asarray(values if numeric else range(len(values)), dtype=float)
         return cls(codes, names, positions, numeric)
@@ -39,17 +39,17 @@ class Levels:
         at = self.positions
         return bool(self.numeric and 0 < 16 * at[0] <= at[-1] and np.median(at) < at[-1] / 3)
 
-    def ticks(self, most: int) -> tuple[list[int], list[str]]:
-        chosen = range(0, len(self.names), -(-len(self.names) // most))
+    def ticks(self, limit: int) -> tuple[list[int], list[str]]:
+        chosen = range(0, len(self.names), -(-len(self.names) // limit))
         short = [f"{self.positions[i]:.4g}" if len(self.names[i]) > 7 else "" for i in chosen]
         texts = [
-            (self.numeric and rounded) or canvas.literal(self.names[i], 14)
+            (self.numeric and rounded) or canvas.escape_text(self.names[i], 14)
             for i, rounded in zip(chosen, short, strict=True)
         ]
         return list(chosen), texts
 
     def marks(self) -> tuple[list[float], list[str]]:
-        """The ticks of an axis through the positions: the values, or round numbers among many."""
+        """Tick positions and labels: the levels themselves, or round numbers if they are many."""
         at = self.positions
         crowded = len(at) > 8 or (len(at) > 1 and np.diff(at).min() < (at[-1] - at[0]) / 12)
         if self.numeric and crowded and not self.log:
@@ -63,17 +63,17 @@ class Levels:
         marked, texts = self.ticks(8 if self.numeric else 16)
         return at[marked].tolist(), texts
 
-    def apply(self, axes: Axes, chosen: Span) -> None:
+    def apply(self, axes: Axes, options: AxisOptions) -> None:
         """Make these the horizontal axis."""
         at = self.positions
-        if chosen:
-            if not self.numeric or (chosen.scale == "log" and at[0] <= 0):
+        if options:
+            if not self.numeric or (options.scale == "log" and at[0] <= 0):
                 kind = "above zero" if self.numeric else "numbers"
                 raise InputError(f"that axis needs values that are all {kind}, not {self.names[0]}")
             axes.update_datalim([(at[0], 1), (at[-1], 1)], updatey=False)
-            axes.set_xscale(chosen.scale or ("log" if self.log else "linear"))
+            axes.set_xscale(options.scale or ("log" if self.log else "linear"))
             axes.autoscale_view(scaley=False)
-            chosen.apply(axes, "x")
+            options.apply(axes, "x")
             return
         if self.log:
             axes.set_xscale("log")

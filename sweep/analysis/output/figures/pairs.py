@@ -1,4 +1,4 @@
-"""The error against two parameters, as lines and as a heat map."""
+"""Interaction plots and heat maps of the error against two parameters."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,20 +11,22 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from sweep.analysis.output.figures import canvas
-from sweep.analysis.output.figures.levels import Levels, set_x_ticks
-from sweep.analysis.output.figures.look import Look
-from sweep.analysis.output.figures.scale import Scale
+from sweep.analysis.output.figures.error_axis import ErrorAxis
+from sweep.analysis.output.figures.levels import ParameterLevels, set_x_ticks
+from sweep.analysis.output.figures.style import FigureStyle
 
-SHADES = canvas.SEQUENTIAL.reversed()
-_MOST_LEGEND_ENTRIES = 10
-_MOST_SQUARES = 1_000
+_COLOUR_MAP = canvas.SEQUENTIAL.reversed()
+_MAX_LEGEND_ENTRIES = 10
+_MAX_VECTOR_CELLS = 1_000
 
 
 class Panel(NamedTuple):
+    """The errors of one algorithm on one function, over the values of two parameters."""
+
     title: str
     values: NDArray[np.float64]
     """A row for each value of `y` and a column for each of `x`. NaN where nothing ran."""
-    scale: Scale
+    scale: ErrorAxis
     """The panels of one function share it."""
     value_name: str
 
@@ -36,91 +38,98 @@ class Panel(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Pair:
+class ParameterPair:
+    """Two parameters that were swept together, and the panels that show their effect."""
+
     x: str
     y: str
-    along: Levels
-    across: Levels
+    x_levels: ParameterLevels
+    y_levels: ParameterLevels
     panels: list[Panel]
-    each: int
-    """How many panels every function has; 1 if they differ."""
+    panels_per_function: int
+    """1 if the functions have different numbers of panels."""
 
     @property
     def columns(self) -> int:
-        return self.each if self.each <= 4 else 3
+        return self.panels_per_function if self.panels_per_function <= 4 else 3
 
     @property
-    def looks(self) -> list[canvas.Style]:
-        """Of the line for each value of `y`."""
-        looks = list(canvas.styles(list(map(str, range(len(self.across.names))))).values())
-        if not self.across.numeric:
-            return looks
-        shades = canvas.SEQUENTIAL(np.linspace(0, 0.88, len(looks)))
+    def line_styles(self) -> list[canvas.LineStyle]:
+        """The style of the line for each value of `y`."""
+        styles = list(canvas.line_styles(list(map(str, range(len(self.y_levels.names))))).values())
+        if not self.y_levels.numeric:
+            return styles
+        shades = canvas.SEQUENTIAL(np.linspace(0, 0.88, len(styles)))
         return [
-            look | {"color": tuple(shade), "linestyle": "-", "markersize": 2.5}
-            for look, shade in zip(looks, shades, strict=True)
+            style | {"color": tuple(shade), "linestyle": "-", "markersize": 2.5}
+            for style, shade in zip(styles, shades, strict=True)
         ]
 
     @property
-    def legend(self) -> dict[str, canvas.Style]:
-        most = _MOST_LEGEND_ENTRIES if self.across.numeric else canvas.MOST_LINES
-        looks = self.looks
-        return {self.across.names[level]: looks[level] for level in self.across.ticks(most)[0]}
+    def legend(self) -> dict[str, canvas.LineStyle]:
+        limit = _MAX_LEGEND_ENTRIES if self.y_levels.numeric else canvas.MAX_LINES
+        line_styles = self.line_styles
+        return {
+            self.y_levels.names[level]: line_styles[level]
+            for level in self.y_levels.ticks(limit)[0]
+        }
 
     @property
     def cell_ticks(self) -> tuple[tuple[list[int], list[str]], tuple[list[int], list[str]]]:
-        return self.along.ticks(6 if self.along.numeric else 16), self.across.ticks(10)
+        return self.x_levels.ticks(6 if self.x_levels.numeric else 16), self.y_levels.ticks(10)
 
 
-def interaction(pair: Pair, look: Look) -> Figure:
+def interaction(pair: ParameterPair, figure_style: FigureStyle) -> Figure:
     """A line along `x` for each value of `y`."""
-    figure, made = _lay_out(pair, look)
-    for axes, panel in zip(made, pair.panels, strict=True):
+    figure, all_axes = _lay_out(pair, figure_style)
+    for axes, panel in zip(all_axes, pair.panels, strict=True):
         panel.scale.apply(axes)
-        pair.along.apply(axes, look.x)
-        for line, style in zip(panel.scale.place(panel.values), pair.looks, strict=True):
+        pair.x_levels.apply(axes, figure_style.x)
+        for line, style in zip(panel.scale.to_axis(panel.values), pair.line_styles, strict=True):
             if (ran := ~np.isnan(line)).any():
-                axes.plot(pair.along.positions[ran], line[ran], **style)
-    canvas.label(made, pair.x, [panel.value_name for panel in pair.panels])
+                axes.plot(pair.x_levels.positions[ran], line[ran], **style)
+    canvas.label(all_axes, pair.x, [panel.value_name for panel in pair.panels])
     canvas.legend(figure, pair.legend, pair.y)
     return figure
 
 
-def heatmap(pair: Pair, look: Look) -> Figure:
+def heatmap(pair: ParameterPair, figure_style: FigureStyle) -> Figure:
     """Bright is good. A star marks each panel's best cell."""
-    figure, made = _lay_out(pair, look)
-    below, beside = pair.cell_ticks
-    for number, (axes, panel) in enumerate(zip(made, pair.panels, strict=True)):
+    figure, all_axes = _lay_out(pair, figure_style)
+    x_ticks, y_ticks = pair.cell_ticks
+    for number, (axes, panel) in enumerate(zip(all_axes, pair.panels, strict=True)):
         axes.pcolormesh(
             *(np.arange(size + 1) - 0.5 for size in panel.values.shape[::-1]),
-            panel.scale.place(panel.values),
-            cmap=SHADES,
+            panel.scale.to_axis(panel.values),
+            cmap=_COLOUR_MAP,
             norm=panel.scale.norm(),
-            edgecolors="face",  # Or viewers show seams.
+            edgecolors="face",  # Otherwise PDF viewers show seams.
             linewidth=0.3,
-            rasterized=panel.values.size > _MOST_SQUARES,
+            rasterized=panel.values.size > _MAX_VECTOR_CELLS,
         )
         if panel.best:
             axes.plot(*panel.best, "*", color="white", markeredgecolor="k", markersize=9)
         axes.grid(False)
-        set_x_ticks(axes, *below)
-        axes.set_yticks(*beside)
+        set_x_ticks(axes, *x_ticks)
+        axes.set_yticks(*y_ticks)
         if not any(later.scale is panel.scale for later in pair.panels[number + 1 :]):
-            colours = ScalarMappable(panel.scale.norm(), SHADES)
+            colours = ScalarMappable(panel.scale.norm(), _COLOUR_MAP)
             bar = Colorbar(axes.inset_axes((1.04, 0, 0.05, 1)), colours)
-            panel.scale.mark(bar.ax.yaxis)
+            panel.scale.set_ticks(bar.ax.yaxis)
             bar.ax.tick_params(labelsize=8.5)
-            bar.set_label(canvas.literal(panel.value_name), fontsize=9)
-    canvas.label(made, pair.x, [pair.y] * len(made))
+            bar.set_label(canvas.escape_text(panel.value_name), fontsize=9)
+    canvas.label(all_axes, pair.x, [pair.y] * len(all_axes))
     return figure
 
 
-def _lay_out(pair: Pair, look: Look) -> tuple[Figure, list[Axes]]:
+def _lay_out(pair: ParameterPair, figure_style: FigureStyle) -> tuple[Figure, list[Axes]]:
     titles = [panel.title for panel in pair.panels]
-    if pair.each == 1:
-        return canvas.panels(titles, inches=look.inches, narrowest=canvas.ROOMY)
-    figure, made = canvas.panels(titles, pair.columns, (3.0, 2.7), look.inches)
-    columns = canvas.columns_of(made)
-    for number, axes in enumerate(made):
-        axes.tick_params(labelleft=number % columns == 0 or number % pair.each == 0)
-    return figure, made
+    if pair.panels_per_function == 1:
+        return canvas.panels(
+            titles, inches=figure_style.inches, min_panel_inches=canvas.PARAMETER_PANEL_INCHES
+        )
+    figure, all_axes = canvas.panels(titles, pair.columns, (3.0, 2.7), figure_style.inches)
+    columns = canvas.column_count(all_axes)
+    for number, axes in enumerate(all_axes):
+        axes.tick_params(labelleft=number % columns == 0 or number % pair.panels_per_function == 0)
+    return figure, all_axes

@@ -1,4 +1,4 @@
-"""`sweep.serve`: a page that follows a running sweep."""
+"""`sweep.serve`: a local web page that follows a running sweep."""
 
 import errno
 import logging
@@ -9,8 +9,8 @@ from typing import Unpack
 from waitress.server import create_server
 
 from sweep.analysis.options import PORT, FigureOptions
+from sweep.analysis.output.live.refresh import LiveSweep
 from sweep.analysis.output.live.routes import application
-from sweep.analysis.output.live.watch import Watch
 from sweep.errors import InputError
 from sweep.options import takes_options
 from sweep.store.backends.folder import Location
@@ -26,23 +26,25 @@ def serve(
         directory: A results directory, running or finished.
         port: By default 8765, or a free one if that is taken.
     """
-    watch = Watch(directory, options)
-    with _listening(port) as listener:
+    live_sweep = LiveSweep(directory, options)
+    with _listen(port) as listener:
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        server = create_server(application(watch), sockets=[listener], max_request_body_size=1024)
+        server = create_server(
+            application(live_sweep), sockets=[listener], max_request_body_size=1024
+        )
         address = f"http://127.0.0.1:{listener.getsockname()[1]}/"
-        print(f"{watch.mirror.location} is at {address} until you press Ctrl-C.", flush=True)
-        threading.Thread(target=watch.prepare, daemon=True).start()
+        print(f"{live_sweep.results.location} is at {address} until you press Ctrl-C.", flush=True)
+        threading.Thread(target=live_sweep.prepare, daemon=True).start()
         server.run()
 
 
-def _listening(port: int | None) -> socket.socket:
+def _listen(port: int | None) -> socket.socket:
     if port is not None and port not in range(65_536):
         raise InputError(f"a port is a number from 0 to 65535, not {port}")
     try:
         return socket.create_server(("127.0.0.1", PORT if port is None else port))
     except OSError as error:
         if port is None:
-            return _listening(0)
+            return _listen(0)
         cause = "it is in use" if error.errno == errno.EADDRINUSE else error.strerror
         raise InputError(f"cannot listen on port {port}: {cause}. Choose another --port") from None

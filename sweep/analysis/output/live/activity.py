@@ -1,4 +1,4 @@
-"""What a sweep is doing: its progress, hosts, latest trials and failures."""
+"""The live page's data on a sweep's progress, hosts, latest trials and failures."""
 
 import shlex
 from collections import Counter
@@ -10,70 +10,68 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sweep.analysis.output.tables import measured
+from sweep.analysis.output.tables import format_measurement
 from sweep.analysis.reading.mirror import Mirror
-from sweep.analysis.reading.values import spelled
+from sweep.analysis.reading.values import format_value
 from sweep.errors import InputError
 from sweep.run.progress.status import Status, format_rate, planned_in, status_of
 from sweep.run.recording.race_log import read_race
 from sweep.text import plural, show
 
-_LATEST = 6
-_MOST_HOSTS = 100
-_MOST_CAUSES = 10
-_MOST_TRIALS = 1_000
-
-Table = dict[str, Any]
+_LATEST_TRIALS = 6
+_MAX_HOSTS = 100
+_MAX_CAUSES = 10
+_MAX_TRIALS = 1_000
 
 
 class Activity:
-    """Counts each trial once, as it comes, so its cost does not grow with the sweep."""
+    """Running totals of a sweep. Each trial is counted once, so an update stays cheap."""
 
-    def __init__(self, mirror: Mirror) -> None:
-        self._mirror = mirror
-        self._shown: tuple[object, dict[str, Any]] | None = None
-        self._start_over()
+    def __init__(self, results: Mirror) -> None:
+        self._results = results
+        self._cached: tuple[object, dict[str, Any]] | None = None
+        self._reset()
 
     def now(self) -> dict[str, Any]:
-        mirror = self._mirror
-        if self._renewals != mirror.renewals:
-            self._start_over()
-        moment = mirror.changes, mirror.progress()
-        if self._shown is None or self._shown[0] != moment:
-            self._count(mirror.rows.slice(self._counted))
+        results = self._results
+        if self._reloads != results.reloads:
+            self._reset()
+        version = results.changes, results.progress()
+        if self._cached is None or self._cached[0] != version:
+            self._count(results.rows.slice(self._counted))
             hosts = [
-                {"host": host, "trials": count, "latest": self._heard[host]}
-                for host, count in self._hosts.most_common(_MOST_HOSTS)
+                {"host": host, "trials": count, "latest": self._last_seen[host]}
+                for host, count in self._hosts.most_common(_MAX_HOSTS)
             ]
-            content = _state(status_of(mirror, self._done)) | {
+            content = _state(status_of(results, self._done)) | {
                 "hosts": _table(hosts),
-                "latest": _table(list(map(_in_brief, self._latest)), key="trial_id"),
-                "failures": _causes(mirror.failures()),
+                "latest": _table(list(map(_trial_summary, self._latest)), key="trial_id"),
+                "failures": _failure_causes(results.failures()),
             }
-            self._shown = moment, content
-        return self._shown[1] | {"race": _race(mirror)}
+            self._cached = version, content
+        return self._cached[1] | {"race": _race(results)}
 
-    def _start_over(self) -> None:
-        self._renewals, self._counted, self._done = self._mirror.renewals, 0, 0
+    def _reset(self) -> None:
+        self._reloads, self._counted, self._done = self._results.reloads, 0, 0
         self._hosts: Counter[str] = Counter()
-        self._heard: dict[str, datetime] = {}
+        self._last_seen: dict[str, datetime] = {}
         self._latest: list[dict[str, Any]] = []
-        self._shown = None
+        self._cached = None
 
     def _count(self, new: pa.Table) -> None:
         if not len(new):
             return
         self._counted += len(new)
-        if (plan := self._mirror.plan()) is not None:
+        if (plan := self._results.plan()) is not None:
             self._done += len(new.select(["config_id", "seed", "trial"]).filter(planned_in(plan)))
         hosts = new.group_by("host", use_threads=False)
         for row in hosts.aggregate([([], "count_all"), ("finished_at", "max")]).to_pylist():
             host, latest = row["host"], row["finished_at_max"]
             self._hosts[host] += row["count_all"]
-            self._heard[host] = max(latest, self._heard.get(host, latest))
-        places = pc.top_k_unstable(new["finished_at"].combine_chunks(), _LATEST).to_pylist()
-        self._latest += [new.slice(place, 1).to_pylist()[0] for place in places]
-        self._latest = nlargest(_LATEST, self._latest, key=lambda row: row["finished_at"])
+            self._last_seen[host] = max(latest, self._last_seen.get(host, latest))
+        indices = pc.top_k_unstable(new["finished_at"].combine_chunks(), _LATEST_TRIALS).to_pylist()
+        self._latest += [new.slice(index, 1).to_pylist()[0] for index in indices]
+        self._latest = nlargest(_LATEST_TRIALS, self._latest, key=lambda row: row["finished_at"])
 
 
 def _state(status: Status) -> dict[str, Any]:
@@ -87,11 +85,11 @@ def _state(status: Status) -> dict[str, Any]:
         "title": Path(status.directory.partition("?")[0]).resolve().name,
         "state": "running" if status.running else "stopped" if left else "finished",
         "line": ", ".join(line),
-        "share": 1 - left / status.total if status.total else 0,
+        "fraction": 1 - left / status.total if status.total else 0,
     }
 
 
-def _in_brief(row: dict[str, Any]) -> dict[str, Any]:
+def _trial_summary(row: dict[str, Any]) -> dict[str, Any]:
     result = row["best_value"] if row["error"] is None else row["error"]
     return {
         "trial_id": row["trial_id"],
@@ -102,41 +100,41 @@ def _in_brief(row: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def trials(mirror: Mirror, config: str) -> dict[str, Any]:
+def trials(results: Mirror, config: str) -> dict[str, Any]:
     """One configuration's trials, the failed ones too."""
     own = pc.field("config_id") == config
     columns = ["trial_id", "seed", "trial", "error", "best_value", "evaluations", "seconds", "host"]
-    columns[5:5] = {"feasible"} & set(mirror.rows.column_names)
-    failed = mirror.failures().filter(own).select(["trial_id", "seed", "trial", "failure_kind"])
-    rows = pa.concat_tables([mirror.read(columns, own), failed], promote_options="default")
-    shown = rows.sort_by([("seed", "ascending"), ("trial", "ascending")])[:_MOST_TRIALS]
+    columns[5:5] = {"feasible"} & set(results.rows.column_names)
+    failed = results.failures().filter(own).select(["trial_id", "seed", "trial", "failure_kind"])
+    rows = pa.concat_tables([results.read(columns, own), failed], promote_options="default")
+    shown = rows.sort_by([("seed", "ascending"), ("trial", "ascending")])[:_MAX_TRIALS]
     shown = shown.select([n for n in shown.column_names if shown[n].null_count < len(shown)])
     return _table(shown.to_pylist(), key="trial_id") | {"total": len(rows)}
 
 
-def trial(mirror: Mirror, trial_id: str) -> dict[str, Any]:
+def trial(results: Mirror, trial_id: str) -> dict[str, Any]:
     own = pc.field("trial_id") == trial_id
-    found = mirror.rows.filter(own).to_pylist() or mirror.failures().filter(own).to_pylist()
+    found = results.rows.filter(own).to_pylist() or results.failures().filter(own).to_pylist()
     if not found:
         raise InputError(f"no stored trial has the id {show(trial_id)}")
     traceback = found[0].pop("failure_traceback", "")
-    place = mirror.location if "://" in mirror.location else Path(mirror.location).absolute()
-    fields = [(name, spelled(value)) for name, value in found[0].items() if value is not None]
+    location = results.location if "://" in results.location else Path(results.location).absolute()
+    fields = [(name, format_value(value)) for name, value in found[0].items() if value is not None]
     return {
         "fields": {"names": ["column", "value"], "numeric": [False, False], "rows": fields},
         "traceback": traceback,
-        "replay": shlex.join(["sweep", "replay", str(place), trial_id]),
+        "replay": shlex.join(["sweep", "replay", str(location), trial_id]),
     }
 
 
-def _causes(failures: pa.Table) -> list[dict[str, Any]]:
-    """The commonest, each with one of its trials. Messages that differ in numbers alone are one."""
+def _failure_causes(failures: pa.Table) -> list[dict[str, Any]]:
+    """The commonest causes, with an example each. Numbers in the messages are ignored."""
     if not len(failures):
         return []
     cause = pc.replace_substring_regex(failures["failure_message"], r"[-+.\de ]*\d[.\d ]*", "#")
-    places = pa.table({"cause": cause, "row": pa.array(range(len(failures)), pa.int64())})
-    found = places.group_by("cause").aggregate([([], "count_all"), ("row", "min")])
-    found = found.sort_by([("count_all", "descending"), ("row_min", "ascending")])[:_MOST_CAUSES]
+    indices = pa.table({"cause": cause, "row": pa.array(range(len(failures)), pa.int64())})
+    found = indices.group_by("cause").aggregate([([], "count_all"), ("row", "min")])
+    found = found.sort_by([("count_all", "descending"), ("row_min", "ascending")])[:_MAX_CAUSES]
     return [
         {
             "count": plural(count, "trial"),
@@ -151,15 +149,15 @@ def _causes(failures: pa.Table) -> list[dict[str, Any]]:
     ]
 
 
-def _race(mirror: Mirror) -> dict[str, Any] | None:
-    if (race := read_race(mirror)) is None:
+def _race(results: Mirror) -> dict[str, Any] | None:
+    if (race := read_race(results)) is None:
         return None
     spent = f"{plural(len(race.course), 'round')}, {race.spent:,} of {race.budget:,} trials."
     return {"line": race.verdict or spent, "table": _table(race.test or race.standings)}
 
 
-def _table(rows: list[dict[str, Any]], key: str | None = None) -> Table:
-    """As `pages.layout`, without the cost of a DataFrame."""
+def _table(rows: list[dict[str, Any]], key: str | None = None) -> dict[str, Any]:
+    """As `html_tables.layout`, without the cost of a DataFrame."""
     names = [name for name in (rows[0] if rows else ()) if name != key]
     return {
         "names": names,
@@ -172,4 +170,10 @@ def _table(rows: list[dict[str, Any]], key: str | None = None) -> Table:
 def _cell(value: Any) -> str:
     if isinstance(value, datetime):
         return f"{value.astimezone():%b %d %H:%M:%S}"
-    return "" if value is None else measured(value) if isinstance(value, float) else spelled(value)
+    return (
+        ""
+        if value is None
+        else format_measurement(value)
+        if isinstance(value, float)
+        else format_value(value)
+    )

@@ -1,4 +1,4 @@
-"""The page's addresses. All of them only read, and those under /api answer in JSON."""
+"""The live page's Flask routes. All are read-only, and those under /api answer in JSON."""
 
 from pathlib import Path
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from flask import Flask, Response, request, send_file
 
 from sweep.analysis.output.live import activity
-from sweep.analysis.output.live.watch import Watch
+from sweep.analysis.output.live.refresh import LiveSweep
 from sweep.errors import InputError, RunError
 
 _HEADERS = {
@@ -16,24 +16,24 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
-_LONGEST_ARGUMENT = 1_000
+_MAX_ARGUMENT_LENGTH = 1_000
 
-Answer = dict[str, Any]
+Json = dict[str, Any]
 
 
-def application(watch: Watch) -> Flask:
+def application(live_sweep: LiveSweep) -> Flask:
     app = Flask(__name__)
     # Another site can point its own name at 127.0.0.1, and its scripts could then read the answers.
     app.config["TRUSTED_HOSTS"] = ["127.0.0.1", "localhost"]
 
     @app.after_request
-    def guarded(response: Response) -> Response:
+    def add_headers(response: Response) -> Response:
         response.headers.update(_HEADERS)
         return response
 
     @app.errorhandler(InputError)
     @app.errorhandler(RunError)
-    def explained(error: Exception) -> Answer:
+    def error_message(error: Exception) -> Json:
         return {"message": str(error)}
 
     @app.get("/")
@@ -45,42 +45,42 @@ def application(watch: Watch) -> Flask:
         return send_file(Path(__file__).parents[1] / "reporting" / "report.css")
 
     @app.get("/api/progress")
-    def progress() -> Answer:
-        return watch.progress()
+    def progress() -> Json:
+        return live_sweep.progress()
 
     @app.get("/api/leaders")
-    def leaders() -> Answer:
-        with watch.tables() as standings:
-            return standings.leaders
+    def leaders() -> Json:
+        with live_sweep.tables() as snapshot:
+            return snapshot.leaders
 
     @app.get("/api/settings")
-    def settings() -> Answer:
-        with watch.tables() as standings:
-            return standings.settings(
-                _given("filter"), _given("sort"), bool(_given("descending")), _page()
+    def settings() -> Json:
+        with live_sweep.tables() as snapshot:
+            return snapshot.settings(
+                _argument("filter"), _argument("sort"), bool(_argument("descending")), _page()
             )
 
     @app.get("/api/figure")
-    def figure() -> Answer:
-        with watch.figures() as standings:
-            return standings.figure(*map(_given, ["kind", "function", "x", "y"]))
+    def figure() -> Json:
+        with live_sweep.figures() as snapshot:
+            return snapshot.figure(*map(_argument, ["kind", "function", "x", "y"]))
 
     @app.get("/api/trials")
-    def trials() -> Answer:
-        with watch.lock:
-            return activity.trials(watch.mirror, _given("config"))
+    def trials() -> Json:
+        with live_sweep.lock:
+            return activity.trials(live_sweep.results, _argument("config"))
 
     @app.get("/api/trial")
-    def trial() -> Answer:
-        with watch.lock:
-            return activity.trial(watch.mirror, _given("id"))
+    def trial() -> Json:
+        with live_sweep.lock:
+            return activity.trial(live_sweep.results, _argument("id"))
 
     return app
 
 
-def _given(name: str) -> str:
-    if len(text := request.args.get(name, "")) > _LONGEST_ARGUMENT:
-        raise InputError(f"the {name} is longer than {_LONGEST_ARGUMENT:,} characters")
+def _argument(name: str) -> str:
+    if len(text := request.args.get(name, "")) > _MAX_ARGUMENT_LENGTH:
+        raise InputError(f"the {name} is longer than {_MAX_ARGUMENT_LENGTH:,} characters")
     return text
 
 

@@ -1,4 +1,4 @@
-"""`sweep.table`: the table of a paper, with functions as rows and contenders as columns."""
+"""`sweep.table`: a results table for a paper, with functions as rows and algorithms as columns."""
 
 import json
 import os
@@ -10,14 +10,14 @@ import pandas as pd
 
 from sweep.analysis.options import TableOptions
 from sweep.analysis.output import tables
-from sweep.analysis.output.paper_table import layout, plain, typeset
-from sweep.analysis.output.paper_table.content import Style, gather
+from sweep.analysis.output.paper_table import latex_format, layout, text_formats
+from sweep.analysis.output.paper_table.content import TableStyle, table_contents
 from sweep.analysis.reading import filters
 from sweep.analysis.reading.budgets import read_study
 from sweep.analysis.reading.published import read_published
 from sweep.analysis.reading.study import Source, warn
-from sweep.analysis.statistics.comparison import Method
-from sweep.analysis.statistics.selection import choose, with_rivals
+from sweep.analysis.statistics.comparison import ComparisonMethod
+from sweep.analysis.statistics.selection import select_best, split_lone_contender
 from sweep.options import takes_options
 
 File = str | os.PathLike[str]
@@ -25,14 +25,14 @@ File = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Table:
-    """What `sweep.table` made. Print it, or `render` it in another format."""
+    """The result of `sweep.table`. Print it, or `render` it in another format."""
 
     cells: pd.DataFrame
     """One row per function and contender: its statistics, its verdict, and whether it is best."""
     totals: pd.DataFrame
     """One row per dimension and contender: wins, ties, losses and mean ranks."""
     warnings: tuple[str, ...]
-    _style: Style = field(repr=False)
+    _style: TableStyle = field(repr=False)
 
     def render(self, format: Literal["text", "markdown", "latex", "csv", "json"] = "text") -> str:
         filters.require([format], ["text", "markdown", "latex", "csv", "json"], "format")
@@ -40,9 +40,13 @@ class Table:
             content = {"cells": tables.records(self.cells), "totals": tables.records(self.totals)}
             return json.dumps({**content, "warnings": self.warnings}, indent=1) + "\n"
         if format == "csv":
-            return plain.csv(self.cells, self.totals, self._style)
-        writer = {"text": plain.text, "markdown": plain.markdown, "latex": typeset.latex}[format]
-        return "\n".join(map(writer, layout.blocks(self.cells, self.totals, self._style)))
+            return text_formats.csv(self.cells, self.totals, self._style)
+        writer = {
+            "text": text_formats.text,
+            "markdown": text_formats.markdown,
+            "latex": latex_format.latex,
+        }[format]
+        return "\n".join(map(writer, layout.subtables(self.cells, self.totals, self._style)))
 
     def __repr__(self) -> str:
         return self.render()
@@ -59,20 +63,20 @@ def table(
 
     Args:
         source: A results directory, several, or a frame from `sweep.load`.
-        published: CSV files of other papers' figures, to be quoted beside ours.
+        published: CSV files of other papers' results, to be quoted beside ours.
     """
-    method = Method.of(options)
+    method = ComparisonMethod.of(options)
     files = [published] if isinstance(published, str | os.PathLike) else published or ()
-    quotes = [quote for file in files for quote in read_published(file)]
-    study = with_rivals(read_study(source, options))
-    selection = choose(study, options["select"], options["holdout"])
-    style = Style(
+    published_results = [result for file in files for result in read_published(file)]
+    study = split_lone_contender(read_study(source, options))
+    selection = select_best(study, options["select"], options["holdout"])
+    style = TableStyle(
         method,
         options["statistic"] or options["select"],
         options["digits"],
         study.value_name(study.rows),
         selection.holdout,
     )
-    cells, totals, warnings = gather(selection, quotes, style)
+    cells, totals, warnings = table_contents(selection, published_results, style)
     warn(warnings)
     return Table(cells, totals, tuple(warnings), style)

@@ -1,4 +1,4 @@
-"""The numbers of a paper's table: its cells, which of them are best, and its closing rows."""
+"""Computes the results table for a paper: its cells, the best of each row, and the totals."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,28 +7,33 @@ import numpy as np
 import pandas as pd
 
 from sweep.analysis.options import Statistic
-from sweep.analysis.output.paper_table.quoting import quoted_cells
+from sweep.analysis.output.paper_table.published_cells import quoted_cells
 from sweep.analysis.reading import filters, groups
 from sweep.analysis.reading.budgets import unequal_budgets
+from sweep.analysis.reading.derived_columns import FEASIBLE
 from sweep.analysis.reading.loading import FAILED
-from sweep.analysis.reading.published import Quote
+from sweep.analysis.reading.published import PublishedResult
 from sweep.analysis.reading.study import CONTENDER, PROBLEM, SETTING, SIGN, VALUE
-from sweep.analysis.reading.terms import FEASIBLE
-from sweep.analysis.statistics import significance, standing
-from sweep.analysis.statistics.comparison import Method, NothingToCompareError, judge, tally
+from sweep.analysis.statistics import group_statistics, significance
+from sweep.analysis.statistics.comparison import (
+    ComparisonMethod,
+    NothingToCompareError,
+    compare_selection,
+    count_wins,
+)
 from sweep.analysis.statistics.descriptive import quantiles
 from sweep.analysis.statistics.selection import CANDIDATES, Selection
 from sweep.errors import InputError
 
-MOST_CELLS = 50_000
+MAX_CELLS = 50_000
 SCORES = ["wins", "ties", "losses"]
 
 
 @dataclass(frozen=True)
-class Style:
+class TableStyle:
     """What the cells hold, and how they were tested."""
 
-    method: Method
+    method: ComparisonMethod
     statistic: Statistic
     digits: int
     value: str
@@ -37,32 +42,32 @@ class Style:
     def __post_init__(self) -> None:
         filters.require([self.statistic], ["mean", "median"], "statistic")
         if self.digits not in range(1, 18):
-            raise InputError(f"digits must be a whole number from 1 to 17, not {self.digits}")
+            raise InputError(f"digits must be an integer from 1 to 17, not {self.digits}")
 
     @property
     def spread(self) -> list[str]:
         return ["std"] if self.statistic == "mean" else ["q1", "q3"]
 
-    def spelled(self, number: float) -> str:
+    def format_number(self, number: float) -> str:
         return f"{number + 0.0:.{int(self.digits) - 1}e}"
 
 
-def gather(
-    selection: Selection, quotes: Sequence[Quote], style: Style
+def table_contents(
+    selection: Selection, published_results: Sequence[PublishedResult], style: TableStyle
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
     """The cells, the totals and the warnings."""
     method = style.method
-    rows = selection.study.floored(method.tolerance)
+    rows = selection.study.rows_with_tolerance(method.tolerance)
     cells = _our_cells(selection, rows, style.statistic)
     try:
-        comparison = judge(selection, method)
+        comparison = compare_selection(selection, method)
         tests, warnings = comparison.tests, list(comparison.warnings)
     except NothingToCompareError as reason:
         tests = pd.DataFrame(columns=["function", "a", "b", "verdict", "p_adjusted"])
-        alone = quotes and rows[CONTENDER].nunique() == 1
-        cautions = [None if alone else f"No significance tests: {reason}."]
-        cautions += [unequal_budgets(rows), selection.flattery]
-        warnings = [*selection.study.notes, *filter(None, cautions)]
+        alone = published_results and rows[CONTENDER].nunique() == 1
+        caveats = [None if alone else f"No significance tests: {reason}."]
+        caveats += [unequal_budgets(rows), selection.selection_bias_warning]
+        warnings = [*selection.study.notes, *filter(None, caveats)]
     against = tests[tests["b"] == method.baseline].rename(
         columns={"function": PROBLEM, "a": "contender"}
     )
@@ -71,13 +76,13 @@ def gather(
     contenders = rows[CONTENDER].drop_duplicates().sort_values().tolist()
     contenders.sort(key=lambda name: name != method.baseline)
     columns = pd.DataFrame({"contender": contenders, "quoted": False})
-    if quotes:
+    if published_results:
         if selection.study.metric not in (None, "error", "best_value"):
-            raise InputError(f"published figures are errors or best values, not {style.value}")
-        theirs, cautions = quoted_cells(quotes, cells, style.statistic, method.tolerance)
+            raise InputError(f"published results are errors or best values, not {style.value}")
+        theirs, caveats = quoted_cells(published_results, cells, style.statistic, method.tolerance)
         cells = pd.concat([cells, theirs], ignore_index=True)
         columns = pd.concat([columns, theirs[["contender", "quoted"]].drop_duplicates()])
-        warnings += filter(None, cautions)
+        warnings += filter(None, caveats)
 
     # Where each function has one size, as engineering problems do, there is nothing to split.
     split = (cells.groupby("function")["dimensions"].nunique() > 1).any()
@@ -85,11 +90,11 @@ def gather(
     cells = cells.merge(columns.assign(column=range(len(columns))))
     order = groups.group(cells, ["part", "function", "column"])[0].argsort()
     cells = cells.iloc[order].reset_index(drop=True)
-    # A quoted figure is rounded, so only what is printed can be held against it.
-    printed = cells[style.statistic].map(style.spelled).astype(float)
-    printed *= cells.groupby(PROBLEM)["sign"].transform("min")
-    cells["printed"] = printed.mask(np.isposinf(printed), cells["standing"].fillna(np.inf))
-    cells["best"] = cells["printed"] == cells.groupby(PROBLEM)["printed"].transform("min")
+    # Published values are rounded, so ours are rounded too before they are compared.
+    rounded = cells[style.statistic].map(style.format_number).astype(float)
+    rounded *= cells.groupby(PROBLEM)["sign"].transform("min")
+    cells["rounded"] = rounded.mask(np.isposinf(rounded), cells["sort_value"].fillna(np.inf))
+    cells["best"] = cells["rounded"] == cells.groupby(PROBLEM)["rounded"].transform("min")
     totals = pd.concat(
         _totals(part, tests, rows, style) for _, part in cells.groupby("part", dropna=False)
     )
@@ -104,12 +109,12 @@ def gather(
 
 def _our_cells(selection: Selection, rows: pd.DataFrame, statistic: Statistic) -> pd.DataFrame:
     codes, firsts = groups.group(rows, [PROBLEM, CONTENDER])
-    if len(firsts) > MOST_CELLS:
+    if len(firsts) > MAX_CELLS:
         raise InputError(
-            f"that table has {len(firsts):,} cells, and the limit is {MOST_CELLS:,}. "
+            f"that table has {len(firsts):,} cells, and the limit is {MAX_CELLS:,}. "
             "Narrow the trials with --where, or use `summary`"
         )
-    cells = standing.shown(rows, codes)[["count", "mean", "std", "median"]]
+    cells = group_statistics.display_statistics(rows, codes)[["count", "mean", "std", "median"]]
     quartiles = [
         quantiles(values.dropna(), [0.25, 0.75]) if values.count() else [np.nan] * 2
         for _, values in (rows[VALUE] * rows[SIGN]).groupby(codes)
@@ -127,7 +132,7 @@ def _our_cells(selection: Selection, rows: pd.DataFrame, statistic: Statistic) -
         failures=rows[FAILED].groupby(codes).sum(),
         infeasible=(rows[FEASIBLE] == 0).groupby(codes).sum(),
         sign=rows[SIGN].groupby(codes).min(),
-        standing=standing.standings(rows, codes)[statistic],
+        sort_value=group_statistics.ranking_statistics(rows, codes)[statistic],
         evaluations=rows["evaluations"].astype(float).groupby(codes).max(),
         unsolved=(~(rows["error"] <= 1e-8) & ~rows[FAILED]).groupby(codes).any(),
         optimum=rows["optimum"].groupby(codes).max(),
@@ -135,20 +140,22 @@ def _our_cells(selection: Selection, rows: pd.DataFrame, statistic: Statistic) -
 
 
 def _totals(
-    cells: pd.DataFrame, tests: pd.DataFrame, rows: pd.DataFrame, style: Style
+    cells: pd.DataFrame, tests: pd.DataFrame, rows: pd.DataFrame, style: TableStyle
 ) -> pd.DataFrame:
-    """The closing rows of one dimension's cells."""
+    """The wins, ties, losses and mean ranks in one dimension."""
     totals = cells.drop_duplicates("column").set_index("column").sort_index()
     totals = totals[["part", "contender", "quoted"]].rename(columns={"part": "dimensions"})
     ours = totals["contender"][~totals["quoted"]]
     tests = tests[tests["function"].isin(cells[PROBLEM])]
     totals[SCORES] = np.nan
     if len(tests):
-        scores = tally(tests, rows, ours.tolist(), style.method.baseline).set_index("contender")
+        scores = count_wins(tests, rows, ours.tolist(), style.method.baseline).set_index(
+            "contender"
+        )
         totals.loc[ours.index, SCORES] = scores[SCORES].reindex(ours).to_numpy(dtype=float)
-    rankings = {"mean_rank": (cells[~cells["quoted"]], "standing")}
+    rankings = {"mean_rank": (cells[~cells["quoted"]], "sort_value")}
     if cells["quoted"].any():
-        rankings["mean_rank_with_quoted"] = cells, "printed"
+        rankings["mean_rank_with_quoted"] = cells, "rounded"
     for name, (ranked, by) in rankings.items():
         complete = ranked.pivot(index=PROBLEM, columns="column", values=by).dropna()
         totals[name], totals[f"{name}_functions"] = np.nan, len(complete)

@@ -1,4 +1,4 @@
-"""A paper's table as words and rounded numbers, ready for any format to set."""
+"""Formats the numbers, titles and legends of a paper's results table, for any output format."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from sweep.analysis.output.paper_table.content import SCORES, Style
+from sweep.analysis.output.paper_table.content import SCORES, TableStyle
 from sweep.text import plural
 
 MINUS, DAGGER = "\u2212", "\u2020"
@@ -14,61 +14,65 @@ _MARKS = {"win": "+", "tie": "=", "loss": MINUS}
 _RANKS = {"mean_rank": "Mean rank", "mean_rank_with_quoted": f"Rank with {DAGGER}"}
 
 
-class Cell(NamedTuple):
+class FormattedCell(NamedTuple):
+    """One algorithm's result on one function, as text."""
+
     centre: str = ""
     spread: tuple[str, ...] = ()
-    """The deviation, or the two quartiles, if there are any."""
+    """The standard deviation, or the two quartiles, if there are any."""
     best: bool = False
     mark: str = ""
     remark: str = ""
 
 
 @dataclass(frozen=True)
-class Block:
+class Subtable:
     """The table of one dimension."""
 
     title: str
     legend: str
-    heads: list[str]
-    rows: list[tuple[str, list[Cell]]]
-    closing: list[tuple[str, list[str]]]
+    headers: list[str]
+    rows: list[tuple[str, list[FormattedCell]]]
+    footer: list[tuple[str, list[str]]]
 
 
-def parts(cells: pd.DataFrame, totals: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+def by_dimension(
+    cells: pd.DataFrame, totals: pd.DataFrame
+) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
     """The cells and the totals of each dimension, or all of them if they are not split."""
     if totals["dimensions"].isna().all():
         yield cells, totals
-    for dimensions, closing in totals.groupby("dimensions"):
-        yield cells[cells["dimensions"] == dimensions], closing
+    for dimensions, footer in totals.groupby("dimensions"):
+        yield cells[cells["dimensions"] == dimensions], footer
 
 
-def blocks(cells: pd.DataFrame, totals: pd.DataFrame, style: Style) -> Iterator[Block]:
-    for part, closing in parts(cells, totals):
-        columns = list(zip(closing["contender"], closing["quoted"], strict=True))
+def subtables(cells: pd.DataFrame, totals: pd.DataFrame, style: TableStyle) -> Iterator[Subtable]:
+    for part, footer in by_dimension(cells, totals):
+        columns = list(zip(footer["contender"], footer["quoted"], strict=True))
         mixed = part["dimensions"].nunique() > 1
-        rows: dict[str, list[Cell]] = {}
+        rows: dict[str, list[FormattedCell]] = {}
         for each in part.to_dict("records"):
             name = each["function"] + f" (D={each['dimensions']})" * mixed
-            row = rows.setdefault(name, [Cell()] * len(columns))
+            row = rows.setdefault(name, [FormattedCell()] * len(columns))
             row[columns.index((each["contender"], each["quoted"]))] = _cell(each, style)
-        yield Block(
+        yield Subtable(
             title=_title(part, style),
-            legend=_legend(part, closing, style),
-            heads=[name + DAGGER * quoted for name, quoted in columns],
+            legend=_legend(part, footer, style),
+            headers=[name + DAGGER * quoted for name, quoted in columns],
             rows=list(rows.items()),
-            closing=list(_closing(closing)),
+            footer=list(_closing(footer)),
         )
 
 
-def _cell(figures: dict[Any, Any], style: Style) -> Cell:
-    centre, *spread = (figures[name] for name in (style.statistic, *style.spread))
-    counts = {"failed": figures["failures"], "infeasible": figures.get("infeasible")}
+def _cell(values: dict[Any, Any], style: TableStyle) -> FormattedCell:
+    centre, *spread = (values[name] for name in (style.statistic, *style.spread))
+    counts = {"failed": values["failures"], "infeasible": values.get("infeasible")}
     remarks = [f"{count:,} {word}" for word, count in counts.items() if pd.notna(count) and count]
-    return Cell(
-        "" if pd.isna(centre) else style.spelled(centre),
-        () if any(map(pd.isna, spread)) else tuple(map(style.spelled, spread)),
-        figures["best"],
-        _MARKS.get(figures["verdict"], ""),
+    return FormattedCell(
+        "" if pd.isna(centre) else style.format_number(centre),
+        () if any(map(pd.isna, spread)) else tuple(map(style.format_number, spread)),
+        values["best"],
+        _MARKS.get(values["verdict"], ""),
         f"({', '.join(remarks)})" if remarks else "",
     )
 
@@ -84,7 +88,7 @@ def _closing(totals: pd.DataFrame) -> Iterator[tuple[str, list[str]]]:
             yield "Mean rank" if alone else title, ranks
 
 
-def _title(cells: pd.DataFrame, style: Style) -> str:
+def _title(cells: pd.DataFrame, style: TableStyle) -> str:
     what = "Mean \u00b1 standard deviation" if style.statistic == "mean" else "Median [quartiles]"
     fewest, most = int(cells["count"].min()), int(cells["count"].max())
     trials = f"{fewest:,} to " * (fewest < most) + plural(most, "trial")
@@ -93,14 +97,14 @@ def _title(cells: pd.DataFrame, style: Style) -> str:
     return f"{what} of the {style.value.replace('best_value', 'best value')} over {trials}{size}."
 
 
-def _legend(cells: pd.DataFrame, totals: pd.DataFrame, style: Style) -> str:
+def _legend(cells: pd.DataFrame, totals: pd.DataFrame, style: TableStyle) -> str:
     method, sentences = style.method, []
     if totals["wins"].notna().any():
         rival = method.baseline or "each of the others"
         sentences.append(
             f"+, = and {MINUS}: significantly better than, not different from and significantly "
             f"worse than {rival} ({method.test.title()} test, two-sided, at {method.alpha:g}, "
-            f"with {method.corrected})."
+            f"with {method.correction_name})."
         )
     if method.tolerance:
         sentences.append(f"Errors below {method.tolerance:g} count as 0.")

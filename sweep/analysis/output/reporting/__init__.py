@@ -3,7 +3,6 @@
 import json
 import os
 from collections.abc import Iterator, Sequence
-from itertools import chain
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -11,19 +10,19 @@ import jinja2
 import pandas as pd
 
 from sweep.analysis.options import ReportOptions
-from sweep.analysis.output import pages
-from sweep.analysis.output.destinations import prepared
-from sweep.analysis.output.figures.canvas import encoded, for_page
+from sweep.analysis.output import html_tables
+from sweep.analysis.output.destinations import prepare_file
+from sweep.analysis.output.figures.canvas import base64_svg, figure_bytes
 from sweep.analysis.output.reporting import provenance
 from sweep.analysis.output.reporting.findings import Findings
-from sweep.analysis.output.reporting.gallery import Gallery
-from sweep.analysis.output.reporting.tuning import Tuning
+from sweep.analysis.output.reporting.report_figures import ReportFigures
+from sweep.analysis.output.reporting.tuning import TuningSections
 from sweep.analysis.reading import filters
 from sweep.analysis.reading.budgets import read_study
 from sweep.analysis.reading.loading import FAILED
 from sweep.analysis.reading.study import SETTING, Source, Study, warn
-from sweep.analysis.statistics.comparison import Method
-from sweep.analysis.statistics.selection import choose, with_rivals
+from sweep.analysis.statistics.comparison import ComparisonMethod
+from sweep.analysis.statistics.selection import select_best, split_lone_contender
 from sweep.analysis.statistics.summaries import grouped_table
 from sweep.compat import ioh_rows
 from sweep.options import takes_options
@@ -49,30 +48,23 @@ def report(
     """
     formats = filters.column_names(figure_format)
     filters.require(formats, ["png", "svg", "pdf"], "figure format")
-    method = Method.of(options)
+    method = ComparisonMethod.of(options)
     select, target = options["select"], options["target"]
     study = read_study(source, options)
-    warn(list(ioh_rows.notes(study.rows)))  # Too grave to be on the page alone.
-    selection = choose(with_rivals(study), select, options["holdout"])
-    path = prepared(_default_output(source, study) if output is None else output)
-    folder = None if figures is None else prepared(Path(figures, "ranks.png")).parent
+    warn(list(ioh_rows.notes(study.rows)))  # Serious enough to warn of on stderr too.
+    selection = select_best(split_lone_contender(study), select, options["holdout"])
+    path = prepare_file(_default_output(source, study) if output is None else output)
+    folder = None if figures is None else prepare_file(Path(figures, "ranks.png")).parent
 
-    gallery = Gallery(selection, study, method, formats if folder else ())
-    sections: dict[str, list[Exhibit]] = {}
-    on_disk = not any("://" in store.location for store in study.stores)  # S3's client cannot fork.
-    with meanwhile(gallery.of_trials(), fork=on_disk) as others:
-        findings = Findings(study, selection, method, target, options["by"])
-        configurations = grouped_table(study, None, target)
-        origins = [provenance.origin(store) for store in study.stores]
-        tuning = Tuning(study, select)
-        here = [*gallery.of_ranks(), *gallery.of(tuning.figures())]
-        for exhibit in chain((task() for task in here), others):
-            if isinstance(exhibit, Omission):
-                gallery.omissions[exhibit.section] = exhibit.reason
-                continue
-            sections.setdefault(exhibit.section, []).append(exhibit._replace(files={}))
-            for name, content in exhibit.files.items():
-                Path(folder or "", name).write_bytes(content)
+    findings = Findings(study, selection, method, target, options["by"])
+    tuning = TuningSections(study, select)
+    drawing = ReportFigures(selection, study, method)
+    sections: dict[str, list[tuple[str, str]]] = {}
+    for spec, figure in drawing.draw(tuning.figures()):
+        sections.setdefault(spec.section, []).append((spec.title, base64_svg(figure)))
+        if folder:
+            for suffix in formats:
+                (folder / f"{spec.name}.{suffix}").write_bytes(figure_bytes(figure, suffix))
 
     failed = int(study.rows[FAILED].sum())
     page = _template().render(
@@ -91,8 +83,8 @@ def report(
         findings=findings,
         tuning=tuning,
         figures=sections,
-        omissions=gallery.omissions,
-        parameters=pages.parameters_of(study),
+        omissions=drawing.omissions,
+        parameters=html_tables.parameters_of(study),
         configurations=grouped_table(study, None, target),
         failures=provenance.failures(study),
         origins=[provenance.origin(store) for store in study.stores],
@@ -103,14 +95,14 @@ def report(
 
 
 def _default_output(source: Source, study: Study) -> Path:
-    places = [store.location for store in study.stores]
-    if isinstance(source, pd.DataFrame) or len(places) > 1 or "://" in places[0]:
+    locations = [store.location for store in study.stores]
+    if isinstance(source, pd.DataFrame) or len(locations) > 1 or "://" in locations[0]:
         return Path("report.html")
-    return Path(places[0], "_report.html")
+    return Path(locations[0], "_report.html")
 
 
 def _scorecards(study: Study) -> Iterator[dict[str, Any]]:
-    """What `reproduce` left in the directories."""
+    """The scorecards that `reproduce` saved in the directories."""
     for store in study.stores:
         if (data := store.read_file("_scorecard.json")) is None:
             continue
@@ -132,5 +124,5 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"layout": pages.layout, "zip": zip, "commas": "{:,}".format}
+    environment.filters |= {"layout": html_tables.layout, "zip": zip, "commas": "{:,}".format}
     return environment.get_template("report.html")

@@ -10,8 +10,8 @@ from sweep.analysis.reading.study import CONTENDER, PROBLEM, Study
 from sweep.run.progress.status import status
 from sweep.store import Results
 
-_LAUNCH = ["started_at", "host", "mode", "configurations", "trials", "python", "platform"]
-_LONGEST_MESSAGE = 300
+_LAUNCH_COLUMNS = ["started_at", "host", "mode", "configurations", "trials", "python", "platform"]
+_MAX_MESSAGE_LENGTH = 300
 
 
 def origin(store: Results) -> dict[str, Any]:
@@ -21,7 +21,7 @@ def origin(store: Results) -> dict[str, Any]:
     saved = last.get("grid", {})
     return {
         "status": status(store.location),
-        "launches": pd.DataFrame(launches, columns=_LAUNCH),
+        "launches": pd.DataFrame(launches, columns=_LAUNCH_COLUMNS),
         "versions": last.get("versions", {}),
         "grid": json.dumps(saved.get("document"), indent=2, ensure_ascii=False) if saved else "",
         "overrides": [f"{key}={json.dumps(value)}" for key, value in saved.get("overrides", [])],
@@ -42,4 +42,4 @@ def failures(study: Study) -> pd.DataFrame:
         .reset_index()
         .set_axis(["function", "contender", "kind", "failures", "message"], axis="columns")
     )
-    return table.assign(message=table["message"].str[:_LONGEST_MESSAGE])
+    return table.assign(message=table["message"].str[:_MAX_MESSAGE_LENGTH])

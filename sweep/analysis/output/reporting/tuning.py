@@ -1,4 +1,4 @@
-"""The report's sections on the best setting overall, on what matters, and on races."""
+"""The report's sections on overall ranks, parameter importance and `sweep tune` races."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,8 +9,8 @@ import pandas as pd
 
 from sweep.analysis.options import Statistic
 from sweep.analysis.output.figures import tuning
-from sweep.analysis.output.reporting.gallery import FigureSpec
-from sweep.analysis.output.shares import SMALL, for_reading
+from sweep.analysis.output.importance_table import MIN_PAIR_FRACTION, condense_importance
+from sweep.analysis.output.reporting.report_figures import FigureSpec
 from sweep.analysis.reading.study import SETTING, Study
 from sweep.analysis.statistics.importance import (
     NothingVariesError,
@@ -21,24 +21,26 @@ from sweep.analysis.statistics.overall import overall_table
 from sweep.errors import InputError
 from sweep.run.recording.race_log import read_race
 
-_COURSE = ["round", "trials", "settings", "tried", "score", "leader"]
-_LEADERS = 15
-_MOST_MODELS = 12
-_MOST_ALGORITHMS = 8
+_HISTORY_COLUMNS = ["round", "trials", "settings", "tried", "score", "leader"]
+_MAX_RANKED_SETTINGS = 15
+_MAX_MODELS = 12
+_MAX_ALGORITHMS = 8
 
 
-class Tuning:
+class TuningSections:
+    """The tables and figures that tuning.html shows."""
+
     def __init__(self, study: Study, statistic: Statistic) -> None:
         self.overall, self.ranked = pd.DataFrame(), 0
         if len(study.problems) > 1 and study.rows[SETTING].nunique() > 1:
-            with suppress(InputError):  # No setting has met every function.
+            with suppress(InputError):  # No setting has run on every function.
                 table = overall_table(study, statistic)[0]
-                self.overall, self.ranked = table.head(_LEADERS), len(table)
-        self._shares, self.shares = pd.DataFrame(), pd.DataFrame()
+                self.overall, self.ranked = table.head(_MAX_RANKED_SETTINGS), len(table)
+        self._full_importance, self.importance = pd.DataFrame(), pd.DataFrame()
         self.notes: list[str] = []
         try:
-            self._shares, self.notes = importance_table(study, most_modelled=_MOST_MODELS)
-            self.shares = for_reading(self._shares)
+            self._full_importance, self.notes = importance_table(study, max_models=_MAX_MODELS)
+            self.importance = condense_importance(self._full_importance)
         except TooManyModelsError as reason:
             self.notes = [str(reason)]
         except NothingVariesError:
@@ -48,14 +50,18 @@ class Tuning:
     def figures(self) -> Iterator[FigureSpec]:
         for race in self.races:
             if race["log"] and race["log"].course:
-                draw = partial(tuning.course, race["log"].course)
+                draw = partial(tuning.race_history, race["log"].course)
                 yield FigureSpec("race", "race", f"The race in {race['directory']}", draw)
-        if len(self._shares):
-            table = self._shares.dropna(subset="share")
+        if len(self._full_importance):
+            table = self._full_importance.dropna(subset="share")
             table = table.assign(overall=table["function"].isna())
-            table = table[~table["overall"] | (table["kind"] != "pair") | (table["share"] >= SMALL)]
-            for name, rows in list(table.groupby("algorithm", sort=False))[:_MOST_ALGORITHMS]:
-                draw = partial(tuning.shares, rows)
+            table = table[
+                ~table["overall"]
+                | (table["kind"] != "pair")
+                | (table["share"] >= MIN_PAIR_FRACTION)
+            ]
+            for name, rows in list(table.groupby("algorithm", sort=False))[:_MAX_ALGORITHMS]:
+                draw = partial(tuning.importance_bars, rows)
                 yield FigureSpec(
                     "importance", f"importance-{name}", f"What matters to {name}", draw
                 )
@@ -70,5 +76,5 @@ def _races(study: Study) -> Iterator[dict[str, Any]]:
                 "log": log,
                 "test": test[sorted(test.columns, key="setting".__eq__)],
                 "standings": pd.DataFrame(log.standings, columns=["score", "trials", "setting"]),
-                "course": pd.DataFrame(log.course, columns=_COURSE),
+                "history": pd.DataFrame(log.course, columns=_HISTORY_COLUMNS),
             }

@@ -1,4 +1,4 @@
-"""`sweep.importance`: the share of the variation that each parameter, and each pair, explains."""
+"""`sweep.importance`: the fraction of the variance that each parameter, and each pair, explains."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple, Unpack
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sweep.analysis.options import ImportanceOptions, Scale
+from sweep.analysis.options import ImportanceOptions, ImportanceScale
 from sweep.analysis.reading import filters, groups
 from sweep.analysis.reading.budgets import at_budget, unequal_budgets
 from sweep.analysis.reading.loading import FAILED
@@ -22,15 +22,19 @@ from sweep.analysis.reading.study import (
     open_study,
     warn,
 )
-from sweep.analysis.statistics.importance.exact import exact, is_full
-from sweep.analysis.statistics.importance.factors import FEWEST_TO_MODEL, Factor, factors
-from sweep.analysis.statistics.importance.modelled import modelled
-from sweep.analysis.statistics.importance.shares import Array, Shares, effects
+from sweep.analysis.statistics.importance.factorial import factorial_anova, is_full
+from sweep.analysis.statistics.importance.factors import MIN_SETTINGS_TO_MODEL, Factor, factors
+from sweep.analysis.statistics.importance.gaussian_process import gaussian_process_anova
+from sweep.analysis.statistics.importance.variance_fractions import (
+    Array,
+    VarianceFractions,
+    effects,
+)
 from sweep.errors import InputError
 from sweep.options import takes_options
 
-_LARGEST = 1e150
-"""Squares of more would overflow. The merit of an infeasible result is more, too."""
+_MAX_MAGNITUDE = 1e150
+"""Larger values overflow when squared. Infeasible results are encoded as larger values."""
 
 
 class NothingVariesError(InputError):
@@ -38,12 +42,12 @@ class NothingVariesError(InputError):
 
 
 class TooManyModelsError(InputError):
-    """The shares would take longer than the caller allows."""
+    """More Gaussian processes would have to be fitted than the caller allows."""
 
 
 @takes_options
 def importance(source: Source, **options: Unpack[ImportanceOptions]) -> pd.DataFrame:
-    """The share of the variation in results that each parameter and each pair explains.
+    """The fraction of the variance in results that each parameter and each pair explains.
 
     For each algorithm there are rows for each function and, with a null `function`, for their
     mean. `kind` is parameter, pair, rest or noise; `low` and `high` bound a 95% interval.
@@ -59,29 +63,29 @@ def importance(source: Source, **options: Unpack[ImportanceOptions]) -> pd.DataF
     return table
 
 
-class _Design(NamedTuple):
+class _TrialGroup(NamedTuple):
     """The trials of one algorithm on one function."""
 
     rows: pd.DataFrame
     setting: NDArray[np.intp]
     factors: list[Factor]
-    fair: NDArray[np.bool_]
+    unbiased: NDArray[np.bool_]
     exact: bool
 
 
 def importance_table(
-    study: Study, scale: Scale = "auto", most_modelled: float = np.inf
+    study: Study, scale: ImportanceScale = "auto", max_models: float = np.inf
 ) -> tuple[pd.DataFrame, list[str]]:
     filters.require([scale], ["auto", "linear", "log", "rank"], "scale")
     designs = list(_designs(study))
-    usable = [d for d in designs if d.exact or len(d.fair) >= FEWEST_TO_MODEL]
+    usable = [d for d in designs if d.exact or len(d.unbiased) >= MIN_SETTINGS_TO_MODEL]
     if not usable:
         raise NothingVariesError(
-            f"importance needs a full grid of an algorithm's parameters, or {FEWEST_TO_MODEL} "
-            "settings of it at least"
+            f"importance needs a full grid of an algorithm's parameters, "
+            f"or at least {MIN_SETTINGS_TO_MODEL} of its settings"
         )
-    if (count := sum(not design.exact for design in usable)) > most_modelled:
-        raise TooManyModelsError(f"The shares need {count} models: `sweep importance` fits them.")
+    if (count := sum(not design.exact for design in usable)) > max_models:
+        raise TooManyModelsError(f"Importance needs {count} models: `sweep importance` fits them.")
     table = pd.concat([_rows(design, scale) for design in usable], ignore_index=True)
     notes = []
     if few := {
@@ -90,24 +94,26 @@ def importance_table(
         notes.append(f"Too few settings, on some functions at least: {', '.join(sorted(few))}.")
     if (table["share"].isna() & (table["kind"] == "parameter")).any():
         notes.append("Where all results are equal there is no variation, and so no share.")
-    if any(np.median(np.bincount(d.setting)[d.fair]) < 2 for d in usable):
+    if any(np.median(np.bincount(d.setting)[d.unbiased]) < 2 for d in usable):
         notes.append("With one trial a setting, noise cannot be told from what else is left over.")
     return _ordered(pd.concat([_overall(table), table], ignore_index=True)), notes
 
 
-def _designs(study: Study) -> Iterator[_Design]:
+def _designs(study: Study) -> Iterator[_TrialGroup]:
     logs = races(study.stores)
     opening = {config for race in logs for config in race.opening}
     defaults = {config for race in logs for config in race.defaults}
     parameters = [name for name in study.algorithm_columns if name not in ("algorithm", "label")]
 
-    def design(rows: pd.DataFrame) -> _Design:
+    def design(rows: pd.DataFrame) -> _TrialGroup:
         setting, settings = groups.group(rows[parameters], parameters)
         found, counts = factors(settings, parameters), np.bincount(setting)
-        fair = np.bincount(setting, rows["config_id"].isin(opening)) > 0
-        raced = bool(fair.sum() > 1 and counts.min() < counts.max())
-        full = bool(found) and is_full(found) and not (raced and len(counts) >= FEWEST_TO_MODEL)
-        return _Design(rows, setting, found, fair if raced else counts > 0, full)
+        unbiased = np.bincount(setting, rows["config_id"].isin(opening)) > 0
+        raced = bool(unbiased.sum() > 1 and counts.min() < counts.max())
+        full = (
+            bool(found) and is_full(found) and not (raced and len(counts) >= MIN_SETTINGS_TO_MODEL)
+        )
+        return _TrialGroup(rows, setting, found, unbiased if raced else counts > 0, full)
 
     finished = study.rows[~study.rows[FAILED]]
     for _, rows in finished.groupby(["algorithm", PROBLEM], observed=True):
@@ -119,17 +125,17 @@ def _designs(study: Study) -> Iterator[_Design]:
             yield each
 
 
-def _rows(design: _Design, scale: Scale) -> pd.DataFrame:
+def _rows(design: _TrialGroup, scale: ImportanceScale) -> pd.DataFrame:
     rows, names = design.rows, [factor.name for factor in design.factors]
-    weights = (design.fair / np.bincount(design.setting))[design.setting]
+    weights = (design.unbiased / np.bincount(design.setting))[design.setting]
     values, scale = _scaled(rows[VALUE].to_numpy(float), weights, scale, rows[PROBLEM].iloc[0])
-    found: Shares
+    found: VarianceFractions
     if design.exact:
         met = rows[rows.columns.intersection(["seed", "trial", "instance"])]
         instance = groups.group(met, list(met.columns))
-        found = exact(design.factors, design.setting, instance[0], values)
+        found = factorial_anova(design.factors, design.setting, instance[0], values)
     else:
-        found = modelled(design.factors, design.setting, values, design.fair)
+        found = gaussian_process_anova(design.factors, design.setting, values, design.unbiased)
     each = effects(len(names))
     table = pd.DataFrame(
         {
@@ -137,7 +143,7 @@ def _rows(design: _Design, scale: Scale) -> pd.DataFrame:
             "function": rows[PROBLEM].iloc[0],
             "parameter": [*(":".join(names[i] for i in group) for group in each), "rest", "noise"],
             "kind": [*("pair" if group[1:] else "parameter" for group in each), "rest", "noise"],
-            "share": found.share,
+            "share": found.fraction,
             "margin": found.margin,
             "scale": scale,
             "method": "exact" if design.exact else "model",
@@ -146,25 +152,27 @@ def _rows(design: _Design, scale: Scale) -> pd.DataFrame:
     return table[table["kind"] != "rest"] if design.exact and len(names) < 3 else table
 
 
-def _scaled(values: Array, weights: Array, scale: Scale, function: str) -> tuple[Array, Scale]:
-    """Ranks are among the trials that have weight: a race's later ones crowd at the top."""
-    tame = bool((np.abs(values) < _LARGEST).all())
+def _scaled(
+    values: Array, weights: Array, scale: ImportanceScale, function: str
+) -> tuple[Array, ImportanceScale]:
+    """Transform the values. Ranks are weighted, so a race's later, better trials do not count."""
+    finite = bool((np.abs(values) < _MAX_MAGNITUDE).all())
     if scale == "auto":
-        scale = "linear" if tame and not _is_lopsided(values[weights > 0]) else "rank"
+        scale = "linear" if finite and not _is_heavy_tailed(values[weights > 0]) else "rank"
     if scale == "rank":
         tie = np.unique(values, return_inverse=True)[1]
         mass = np.bincount(tie, weights)
         return (mass.cumsum() - mass / 2)[tie] / mass.sum(), scale
-    if not tame or (scale == "log" and values.min() < 0):
-        what = "negative" if tame else "infeasible, infinite or huge"
+    if not finite or (scale == "log" and values.min() < 0):
+        what = "negative" if finite else "infeasible, infinite or huge"
         raise InputError(f"some results on {function} are {what}: use --scale rank")
     if scale == "log":
-        return np.log(np.maximum(values, values[values > 0].min(initial=_LARGEST))), scale
+        return np.log(np.maximum(values, values[values > 0].min(initial=_MAX_MAGNITUDE))), scale
     return (values - values.min()) / (np.ptp(values) or 1), scale
 
 
-def _is_lopsided(values: Array) -> bool:
-    """Whether a few results would make up the variance, as when errors span many decades."""
+def _is_heavy_tailed(values: Array) -> bool:
+    """Whether a few results would dominate the variance, as when errors span many decades."""
     squares = np.sort(((values - np.median(values)) / (np.ptp(values) or 1)) ** 2)
     few = any(
         len(values) >= part and squares[-(len(values) // part) :].sum() > most * squares.sum()

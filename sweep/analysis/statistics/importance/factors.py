@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sweep.analysis.reading import groups
 from sweep.analysis.reading.values import is_number
 
-FEWEST_TO_MODEL = 10
+MIN_SETTINGS_TO_MODEL = 10
 
 
 class Factor(NamedTuple):
@@ -53,4 +53,4 @@ def _move_together(first: Factor, second: Factor) -> bool:
     in_order = any(
         (first.levels == each).all() for each in (second.levels, size - 1 - second.levels)
     )
-    return in_order or size < settings or settings < FEWEST_TO_MODEL
+    return in_order or size < settings or settings < MIN_SETTINGS_TO_MODEL

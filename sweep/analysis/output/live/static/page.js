@@ -3,7 +3,7 @@
 const POLL_MILLISECONDS = 1000;
 const $ = (selector) => document.querySelector(selector);
 const view = { filter: "", sort: "", descending: "", page: 0 };
-const editions = {};
+const versions = {};
 const requests = new Map();
 const drawn = new WeakMap();
 
@@ -63,11 +63,11 @@ function offer(select, options) {
 
 function showProgress(progress) {
   if (!changed(document.body, progress)) return;
-  document.title = `${progress.title}: ${Math.floor(100 * progress.share)}%`;
+  document.title = `${progress.title}: ${Math.floor(100 * progress.fraction)}%`;
   $("#title").textContent = progress.title;
   const className = `badge ${progress.state}`;
   Object.assign($("#state"), { textContent: progress.state, className, hidden: false });
-  $("#share").value = progress.share;
+  $("#fraction").value = progress.fraction;
   $("#line").textContent = progress.line;
   fill($("#hosts"), progress.hosts);
   fill($("#latest"), progress.latest, { open: showTrial });
@@ -175,14 +175,14 @@ async function analyse(latest) {
   if (analysing) return;
   analysing = true;
   try {
-    if (latest.tables !== editions.tables) {
+    if (latest.tables !== versions.tables) {
       await showLeaders();
       await showSettings();
-      editions.tables = latest.tables;
+      versions.tables = latest.tables;
     }
-    if (latest.figures !== editions.figures) {
+    if (latest.figures !== versions.figures) {
       await showFigures();
-      editions.figures = latest.figures;
+      versions.figures = latest.figures;
     }
   } catch (error) {
     console.warn(error); // The next poll tries again.
@@ -192,7 +192,7 @@ async function analyse(latest) {
 }
 
 async function poll() {
-  if (!document.hidden || !editions.tables) {
+  if (!document.hidden || !versions.tables) {
     const unreachable = { message: "sweep serve does not answer. This is the last that it said." };
     const progress = await ask("progress").catch(() => unreachable);
     if (changed($("#trouble"), progress.message ?? "")) {
@@ -200,7 +200,7 @@ async function poll() {
     }
     if (!progress.message) {
       showProgress(progress);
-      analyse(progress.editions);
+      analyse(progress.versions);
     }
   }
   setTimeout(poll, POLL_MILLISECONDS);

@@ -1,4 +1,4 @@
-"""A paper's table as LaTeX floats that fit the page.
+"""Writes a paper's results table as LaTeX floats that fit the page.
 
 With many contenders the spread goes under the mean, and what a page cannot hold at a legible size
 goes on in another float. Whatever is then still too large is scaled down by TeX, which can measure.
@@ -10,37 +10,37 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from sweep.analysis.output.latex import escaped, wrapped
-from sweep.analysis.output.paper_table.layout import DAGGER, Block, Cell
+from sweep.analysis.output.paper_table.layout import DAGGER, FormattedCell, Subtable
 
 T = TypeVar("T")
 
-_MOST_COLUMNS = 9
-_MOST_LINES = 64
-_SIDE_BY_SIDE = 4
-"""How many pairs of mean and deviation fit across a page."""
-_FIT = (
+_MAX_COLUMNS = 9
+_MAX_LINES = 64
+_MAX_UNSTACKED_COLUMNS = 4
+"""How many pairs of mean and standard deviation fit across a page."""
+_SHRINK_TO_PAGE = (
     r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
     r"\resizebox*{!}{\ifdim\totalheight>0.84\textheight 0.84\textheight\else\totalheight\fi}{%",
 )
 
 
-def latex(block: Block) -> str:
-    numbers = 1 + max(len(cell.spread) for _, row in block.rows for cell in row)
-    stacked = numbers * len(block.heads) > 2 * _SIDE_BY_SIDE
-    corner, rows = _without_suite(block.rows)
-    pages = _shares(rows, _MOST_LINES // (numbers if stacked else 1))
-    caption = f"{block.title} The best of each row is bold. {block.legend}".strip()
+def latex(subtable: Subtable) -> str:
+    numbers = 1 + max(len(cell.spread) for _, row in subtable.rows for cell in row)
+    stacked = numbers * len(subtable.headers) > 2 * _MAX_UNSTACKED_COLUMNS
+    corner, rows = _without_suite(subtable.rows)
+    pages = _chunks(rows, _MAX_LINES // (numbers if stacked else 1))
+    caption = f"{subtable.title} The best of each row is bold. {subtable.legend}".strip()
     lines = [r"% Needs \usepackage{booktabs,graphicx}"]
-    for columns in _shares(range(len(block.heads)), _MOST_COLUMNS):
+    for columns in _chunks(range(len(subtable.headers)), _MAX_COLUMNS):
         for page in pages:
-            heads = [_head(block.heads[c], 11 if stacked else 22) for c in columns]
-            body = [_row(escaped(corner), heads), r"\midrule"]
+            headers = [_head(subtable.headers[c], 11 if stacked else 22) for c in columns]
+            body = [_row(escaped(corner), headers), r"\midrule"]
             for name, row in page:
                 body += _result(name, [row[c] for c in columns], stacked)
-            if block.closing and page is pages[-1]:
+            if subtable.footer and page is pages[-1]:
                 body.append(r"\midrule")
-                closing = ((name, [row[c] for c in columns]) for name, row in block.closing)
-                body += [_row(escaped(name), totals) for name, totals in closing if any(totals)]
+                footer = ((name, [row[c] for c in columns]) for name, row in subtable.footer)
+                body += [_row(escaped(name), totals) for name, totals in footer if any(totals)]
             lines += _float(caption, body, len(columns), stacked)
             caption = "Continued. " + caption.removeprefix("Continued. ")
     return "\n".join(lines) + "\n"
@@ -52,7 +52,7 @@ def _float(caption: str, body: list[str], columns: int, stacked: bool) -> list[s
         rf"\caption{{{escaped(caption)}}}",
         r"\smallskip\centering\footnotesize" + r"\renewcommand{\arraystretch}{0.9}" * stacked,
         rf"\setlength{{\tabcolsep}}{{{3.5 if stacked else 5}pt}}",
-        *_FIT,
+        *_SHRINK_TO_PAGE,
         rf"\begin{{tabular}}{{@{{}}l{'c' * columns}@{{}}}}",
         r"\toprule",
         *body,
@@ -62,7 +62,7 @@ def _float(caption: str, body: list[str], columns: int, stacked: bool) -> list[s
     ]
 
 
-def _result(name: str, cells: list[Cell], stacked: bool) -> list[str]:
+def _result(name: str, cells: list[FormattedCell], stacked: bool) -> list[str]:
     """One function's lines. Every mark takes the same room, so that the digits line up."""
     marked = any(cell.mark for cell in cells)
     columns = []
@@ -84,14 +84,14 @@ def _result(name: str, cells: list[Cell], stacked: bool) -> list[str]:
     return [*lines[:-1], lines[-1] + "[2pt]" * stacked]
 
 
-def _pieces(cell: Cell) -> list[str]:
+def _pieces(cell: FormattedCell) -> list[str]:
     centre, *spread = (
         number.replace("inf", r"$\infty$").replace("-", "$-$").replace("$$", "")
         for number in (cell.centre, *cell.spread)
     )
     if len(spread) == 2:
         return [centre, f"{{[}}{spread[0]},", f"{spread[1]}{{]}}"]
-    return [centre, *(rf"$\pm${deviation}" for deviation in spread)]
+    return [centre, *(rf"$\pm${std}" for std in spread)]
 
 
 def _row(first: str, others: Sequence[str]) -> str:
@@ -112,7 +112,7 @@ def _without_suite(rows: list[tuple[str, T]]) -> tuple[str, list[tuple[str, T]]]
     return "Function", rows
 
 
-def _shares(items: Sequence[T], most: int) -> list[Sequence[T]]:
-    """As few equal shares as hold at most so many each."""
-    size = math.ceil(len(items) / math.ceil(len(items) / most))
+def _chunks(items: Sequence[T], limit: int) -> list[Sequence[T]]:
+    """Split into as few equal chunks as possible, of at most `limit` items each."""
+    size = math.ceil(len(items) / math.ceil(len(items) / limit))
     return [items[start : start + size] for start in range(0, len(items), size)]

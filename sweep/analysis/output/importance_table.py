@@ -1,14 +1,14 @@
-"""The table of `importance`, for people to read."""
+"""Shortens the table of `sweep.importance` for display."""
 
 import pandas as pd
 
-SMALL = 0.01
+MIN_PAIR_FRACTION = 0.01
 
 
-def for_reading(table: pd.DataFrame) -> pd.DataFrame:
-    """Shares to three places, with each function's small pairs summed in one row."""
+def condense_importance(table: pd.DataFrame) -> pd.DataFrame:
+    """Round the variance fractions, and sum each function's small pairs in one row."""
     table = table.assign(function=table["function"].fillna("overall"))
-    small = (table["kind"] == "pair") & ~(table["share"] >= SMALL)
+    small = (table["kind"] == "pair") & ~(table["share"] >= MIN_PAIR_FRACTION)
     keys = [table["algorithm"], table["function"]]
     small &= small.groupby(keys).transform("sum") > 1
     summed = table["share"].where(small).groupby(keys).transform("sum")

@@ -1,4 +1,4 @@
-"""What the report and the live page share: how a table is laid out for a browser."""
+"""Prepares a DataFrame for display in the HTML report and the live page."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,9 +8,9 @@ import pandas as pd
 from sweep.analysis.output import tables
 from sweep.analysis.reading.study import Study
 
-_MOST_ROWS = 4_000
-_MOST_CELLS = 60_000
-_FIRST = ["mean", "std", "median"]
+_MAX_ROWS = 4_000
+_MAX_CELLS = 60_000
+_MAIN_STATISTICS = ["mean", "std", "median"]
 
 
 def parameters_of(study: Study) -> list[str]:
@@ -19,8 +19,8 @@ def parameters_of(study: Study) -> list[str]:
 
 def layout(table: pd.DataFrame, parameters: Sequence[str] = ()) -> dict[str, Any]:
     """Names, cells as text, and which columns are numbers. A very long table is cut."""
-    shown = table.head(min(_MOST_ROWS, _MOST_CELLS // max(table.shape[1], 1)))
-    if set(_FIRST) <= set(shown.columns):
+    shown = table.head(min(_MAX_ROWS, _MAX_CELLS // max(table.shape[1], 1)))
+    if set(_MAIN_STATISTICS) <= set(shown.columns):
         if "failures" in table and not table["failures"].any():
             shown = shown.drop(columns="failures")
         shown = shown[_in_order(list(shown.columns), parameters)]
@@ -33,7 +33,7 @@ def layout(table: pd.DataFrame, parameters: Sequence[str] = ()) -> dict[str, Any
 
 
 def _in_order(names: list[str], parameters: Sequence[str]) -> list[str]:
-    """What ran, its main figures, its parameters, and then the rest, which may be out of sight."""
+    """Order the columns: names, main statistics, parameters, and then the rest."""
     counts = min(names.index(name) for name in ("settings", "count", "mean") if name in names)
     subject = [name for name in names[:counts] if name not in parameters]
-    return list(dict.fromkeys([*subject, *_FIRST, *names[:counts], *names]))
+    return list(dict.fromkeys([*subject, *_MAIN_STATISTICS, *names[:counts], *names]))

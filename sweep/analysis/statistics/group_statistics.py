@@ -1,19 +1,19 @@
-"""Groups of trials, as they are ordered and as they are shown."""
+"""Statistics of groups of trials, adjusted for infeasible results and for maximization."""
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from functions.engine.problem_options import INFEASIBLE
+from sweep.analysis.reading.derived_columns import FEASIBLE
 from sweep.analysis.reading.study import SIGN, VALUE
-from sweep.analysis.reading.terms import FEASIBLE
 from sweep.analysis.statistics.descriptive import describe
 
 
-def standings(
+def ranking_statistics(
     rows: pd.DataFrame, groups: ArrayLike, values: pd.Series | None = None
 ) -> pd.DataFrame:
-    """`describe`, for ordering alone. Lower is better.
+    """Statistics to sort the groups by, not to display. Lower is better.
 
     Of two groups whose mean or median is infeasible, the more often feasible comes first.
     """
@@ -28,8 +28,8 @@ def standings(
     return table
 
 
-def shown(rows: pd.DataFrame, groups: ArrayLike) -> pd.DataFrame:
-    """`describe`, in the user's own sign. `best` is then the highest of what is maximized."""
+def display_statistics(rows: pd.DataFrame, groups: ArrayLike) -> pd.DataFrame:
+    """Statistics with their original sign, so that `best` is the highest when maximizing."""
     table = describe(rows[VALUE], groups)
     if (rows[SIGN] < 0).any():
         sign = rows[SIGN].groupby(np.asarray(groups)).max()
@@ -39,7 +39,7 @@ def shown(rows: pd.DataFrame, groups: ArrayLike) -> pd.DataFrame:
 
 
 def feasibility_rate(rows: pd.DataFrame, groups: ArrayLike) -> pd.Series | None:
-    """Of all trials, failed ones too. None in a sweep with no constraints."""
+    """The feasible fraction of all trials, failed ones included. None without constraints."""
     if rows[FEASIBLE].isna().all():
         return None
     return rows[FEASIBLE].fillna(0).groupby(np.asarray(groups)).mean()

@@ -1,4 +1,4 @@
-"""Read the list columns, curves above all, for chosen trials and a file at a time."""
+"""Reads list-valued columns, such as convergence curves, for given trials, one file at a time."""
 
 from collections.abc import Iterator, Sequence
 
@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sweep.analysis.reading.terms import senses
+from sweep.analysis.reading.derived_columns import senses
 from sweep.errors import InputError
 from sweep.store import Results
 
@@ -19,6 +19,8 @@ Curves = tuple[NDArray[np.intp], NDArray[np.int64], NDArray[np.float64]]
 
 
 class NoCurvesError(InputError):
+    """The analysis needs convergence curves, and some trials did not record them."""
+
     def __init__(self) -> None:
         super().__init__(
             "this needs convergence curves, and some of these trials have none "

@@ -1,4 +1,4 @@
-"""Shares of variation, with intervals by the jackknife."""
+"""Fractions of variance explained, with jackknife confidence intervals."""
 
 import itertools
 from collections.abc import Sequence
@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 
-class Shares(NamedTuple):
-    """Of each effect in the order of `effects`, then of all the rest, then of noise."""
+class VarianceFractions(NamedTuple):
+    """One entry for each of `effects`, then for higher interactions, then for noise."""
 
-    share: Array
+    fraction: Array
     margin: Array
     """Half of the width of a 95% interval. NaN if there are too few trials for one."""
 
@@ -23,16 +23,16 @@ def effects(factors: int) -> list[tuple[int, ...]]:
     return [group for size in (1, 2) for group in itertools.combinations(range(factors), size)]
 
 
-def estimated(variances: Array, without_each: Sequence[Array]) -> Shares:
-    """From all of the data, and from the data without each of several equal parts of it."""
+def jackknife(variances: Array, leave_one_out: Sequence[Array]) -> VarianceFractions:
+    """Estimate from the variances of all the data, and with each group left out in turn."""
     total = np.nansum(variances.clip(0))
     if not total > 0:
-        return Shares(np.full_like(variances, np.nan), np.full_like(variances, np.nan))
+        return VarianceFractions(np.full_like(variances, np.nan), np.full_like(variances, np.nan))
     margin = np.full_like(variances, np.nan)
-    if (parts := len(without_each)) > 1:
-        each = np.array(without_each)
+    if (parts := len(leave_one_out)) > 1:
+        each = np.array(leave_one_out)
         totals = np.maximum(np.nansum(each.clip(0), axis=1, keepdims=True), 1e-12 * total)
         margin = scipy.stats.t.ppf(0.975, parts - 1) * np.sqrt(
             (parts - 1) * (each / totals).var(axis=0)
         )
-    return Shares(variances.clip(0) / total, margin)
+    return VarianceFractions(variances.clip(0) / total, margin)

@@ -1,6 +1,7 @@
-"""What a problem's terms and a trial's limits mean for judging it, as columns of every study.
+"""Derives columns that say whether each trial was maximized, feasible or stopped early.
 
-They are made from columns that only some sweeps have, and that elsewhere may be a user's own.
+They come from optional result columns. In a sweep without those, a user's parameter may have the
+same name.
 """
 
 from collections.abc import Iterator, Sequence
@@ -30,7 +31,7 @@ def senses(rows: pd.DataFrame, stores: Sequence[Results]) -> pd.Series:
     return pd.Series(1.0, rows.index) if maximized is None else 1 - 2 * maximized
 
 
-def add_terms(rows: pd.DataFrame, stores: Sequence[Results], failed: pd.Series) -> None:
+def add_derived_columns(rows: pd.DataFrame, stores: Sequence[Results], failed: pd.Series) -> None:
     violation = result_column(rows, stores, "violation")
     rows[FEASIBLE] = np.nan if violation is None else (violation == 0).astype(float).mask(failed)
     rows[SENSE] = senses(rows, stores)
@@ -40,7 +41,9 @@ def add_terms(rows: pd.DataFrame, stores: Sequence[Results], failed: pd.Series) 
     rows[STOPPED] = stops and rows["error"] <= rows["stop_error"].astype(float)
 
 
-def notes_on_terms(rows: pd.DataFrame, stores: Sequence[Results]) -> Iterator[str]:
+def infeasibility_and_exception_notes(
+    rows: pd.DataFrame, stores: Sequence[Results]
+) -> Iterator[str]:
     if infeasible := int((rows[FEASIBLE] == 0).sum()):
         yield (
             f"Trials that found no feasible point: {infeasible:,} of {len(rows):,}. Each counts as "

@@ -1,0 +1,139 @@
+"""The live page's analysis of the trials stored so far: leaders, settings and figures."""
+
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sweep.analysis.options import TARGET, FigureOptions
+from sweep.analysis.output import html_tables
+from sweep.analysis.reading import filters, groups
+from sweep.analysis.reading.budgets import at_budget, unequal_budgets
+from sweep.analysis.reading.mirror import Mirror
+from sweep.analysis.reading.study import CONTENDER, PROBLEM, SETTING, Study, open_study
+from sweep.analysis.statistics.group_statistics import display_statistics, ranking_statistics
+from sweep.analysis.statistics.selection import Selection, select_best, split_lone_contender
+from sweep.analysis.statistics.summaries import grouped_table
+from sweep.errors import InputError
+from sweep.run.progress.status import status_of
+
+PAGE_SIZE = 25
+_MAX_RANKS = 10
+_MAX_FIGURES = 32
+
+
+class AnalysisSnapshot:
+    """The analysis of one version of the results. Each part is computed lazily and cached."""
+
+    def __init__(self, results: Mirror, options: FigureOptions, version: Hashable) -> None:
+        self._results, self._options, self.version = results, options, version
+        self._figures: dict[tuple[str, ...], dict[str, Any]] = {}
+
+    @cached_property
+    def leaders(self) -> dict[str, Any]:
+        study, statistic = self._selection.study, self._selection.statistic
+        rows = study.rows_with_tolerance(self._options["tolerance"])
+        codes, chosen = groups.group(rows[[PROBLEM, CONTENDER, SETTING]], [PROBLEM, CONTENDER])
+        chosen = chosen.join(ranking_statistics(rows, codes)).dropna(subset=statistic)
+        chosen["shown"] = display_statistics(rows, codes)[statistic]
+        chosen["rank"] = chosen.groupby(PROBLEM, observed=True)[statistic].rank()
+        first = chosen.sort_values([PROBLEM, statistic, "mean"]).drop_duplicates(PROBLEM)
+        tied = (chosen.groupby(PROBLEM, observed=True)["rank"].min() > 1).to_numpy()
+        leader: pd.Series = first[SETTING].astype(str) + np.where(tied, ", level with others", "")
+        table = pd.DataFrame({"function": first[PROBLEM], statistic: first["shown"]})
+        table = table.assign(leader=leader, trials=first["count"])
+        ranks = chosen.pivot(index=PROBLEM, columns=CONTENDER, values="rank").dropna()
+        means = ranks.mean().dropna().nsmallest(_MAX_RANKS)
+        status = status_of(self._results)
+        caveats = [*study.notes, unequal_budgets(rows), self._selection.selection_bias_warning]
+        return {
+            "provisional": status.running or status.done + status.failed < status.total,
+            "value": f"{statistic} {study.value_name(rows)}",
+            "table": html_tables.layout(table),
+            "ranks": html_tables.layout(
+                pd.DataFrame({"contender": means.index, "mean_rank": means.array})
+            ),
+            "ranked": len(ranks),
+            "cautions": [
+                text for text in caveats if text and not text.startswith(status.directory)
+            ],
+            "functions": self._study.problems,
+            "parameters": html_tables.parameters_of(self._study),
+        }
+
+    def settings(self, query: str, sort: str, descending: bool, page: int) -> dict[str, Any]:
+        """One page of the configurations that match a filter or contain the search words."""
+        table = self._configurations
+        if set(query) & set("<=>"):
+            conditions = filters.parse(query)
+            filters.require([condition.column for condition in conditions], table.columns)
+            table = filters.matching(table, conditions)
+        else:
+            for word in query.casefold().split():
+                table = table[self._search_text[table.index].str.contains(word, regex=False)]
+        if sort in table and len(table):
+            order = groups.group(table[[sort]], [sort])[0] * (-1 if descending else 1)
+            table = table.iloc[np.lexsort([order, table[sort].isna().to_numpy()])]
+        page = max(0, min(page, (len(table) - 1) // PAGE_SIZE))
+        part = table.iloc[page * PAGE_SIZE : (page + 1) * PAGE_SIZE]
+        laid = html_tables.layout(
+            part.drop(columns="config_id"), html_tables.parameters_of(self._study)
+        )
+        paging = {"total": len(table), "page": page, "first": page * PAGE_SIZE}
+        return laid | paging | {"keys": part["config_id"].tolist()}
+
+    def figure(self, kind: str, function: str, x: str, y: str) -> dict[str, Any]:
+        if (key := (kind, function, x, y)) not in self._figures:
+            if len(self._figures) >= _MAX_FIGURES:
+                self._figures.clear()
+            self._figures[key] = {"image": self._draw(*key)}
+        return self._figures[key]
+
+    def _draw(self, kind: str, function: str, x: str, y: str) -> str:
+        # Imported here, so that the tables need not wait for matplotlib.
+        from sweep.analysis.output.figures import parameter_figure
+        from sweep.analysis.output.figures.canvas import base64_svg
+        from sweep.analysis.output.figures.contenders import ContenderFigures
+        from sweep.analysis.output.figures.parameters import ParameterFigures
+
+        filters.require([kind], ["convergence", "parameters"], "kind of figure")
+        filters.require([function], self._study.problems, "function")
+        tolerance, selected = self._options["tolerance"], self._selection
+        study = selected.study if kind == "convergence" else self._study
+        study = study.with_rows(study.rows[study.rows[PROBLEM] == function])
+        if kind == "convergence":
+            selection = Selection(study, selected.statistic, selected.holdout)
+            return base64_svg(ContenderFigures(selection, tolerance).convergence([function]))
+        figures = ParameterFigures(study, selected.statistic, tolerance)
+        crossed = y != "none" and (y or any(x in ("", *pair) for pair in figures.pairs()))
+        kind, second = ("heatmap", y) if crossed else ("parameter", "")
+        return base64_svg(parameter_figure(figures, kind, x or None, second or None))
+
+    @cached_property
+    def _study(self) -> Study:
+        options = self._options
+        if not len(self._results.rows):
+            raise InputError("No trial has finished yet.")
+        study = open_study(self._results, options["where"], options["by"], options["metric"])
+        return at_budget(study, options["budget"])
+
+    @cached_property
+    def _selection(self) -> Selection:
+        return select_best(
+            split_lone_contender(self._study), self._options["select"], self._options["holdout"]
+        )
+
+    @cached_property
+    def _configurations(self) -> pd.DataFrame:
+        """The summary of every configuration, sorted by function and then best first."""
+        table = grouped_table(self._study, "config_id", TARGET)
+        functions = groups.group(table, self._study.function_columns)[0]
+        order = np.lexsort([table[self._options["select"]].to_numpy(float), functions])
+        return table.iloc[order].reset_index(drop=True)
+
+    @cached_property
+    def _search_text(self) -> pd.Series:
+        names = [*self._study.function_columns, *self._study.algorithm_columns, "config_id"]
+        return pd.Series(groups.phrases(self._configurations[names], bare=names)).str.casefold()
