@@ -12,10 +12,12 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from sweep._import_guard import ImportGuard
+from sweep._import_guard import ImportGuard, forwarding_folders
 from sweep.errors import InputError, RunError
 
 sys.meta_path.insert(0, ImportGuard())
+if forwarding_folders():  # A trial started this process, and may have a functions.py of its own.
+    import_module("sweep.usercode.runtime.importer").inherit_modules()
 
 if TYPE_CHECKING:
     from sweep import steps

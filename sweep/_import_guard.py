@@ -14,6 +14,14 @@ _PACKAGES = [
     if (_ROOT / name / "__init__.py").exists()
 ]
 
+FORWARDING_SUFFIX = "-user-modules"
+
+
+def forwarding_folders() -> list[str]:
+    """The entries of `sys.path` that lead to users' code: see `usercode.runtime.child_processes`."""
+    paths = (entry for entry in sys.path if str(entry).endswith(FORWARDING_SUFFIX))
+    return [path for path in paths if Path(path).parent.name.startswith("pso-sweep-")]
+
 
 class ImportGuard:
     """An import finder that reserves our package names once any part of `sweep` is used.

@@ -9,11 +9,13 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.optimize import OptimizeResult
 
 from algorithms.engine.observer import Observer
 from algorithms.steps.state.outcome import Snapshot
 from functions.engine.external import external_problem
 from functions.engine.problem_options import EQUALITY_TOLERANCE, Constraint, ProblemOptions
+from functions.engine.values import real_number
 from sweep.errors import InputError
 from sweep.grid import identity
 from sweep.grid.loading import TOP_LEVEL
@@ -23,12 +25,12 @@ from sweep.optimize import scipy_keywords
 from sweep.optimize.callbacks import IterationCallback
 from sweep.optimize.configuration import configure, plain, resolve, surroundings
 from sweep.optimize.objectives import objective
-from sweep.optimize.result import optimize_result
+from sweep.optimize.polishing import polish
 from sweep.optimize.scipy_constraints import Constraints
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-    from scipy.optimize import Bounds, OptimizeResult
+    from scipy.optimize import Bounds
 
 
 class _Default(str):
@@ -102,8 +104,6 @@ def minimize(
     last = watcher.snapshot() if watcher.snapshot else Snapshot(0, *best, *nobody)
     result = _result(constraints, last)
     if keywords.get("polish"):
-        from functions.engine.callables import real_number
-        from sweep.optimize.polishing import polish
 
         def value(x: Any) -> float:
             return real_number(f(x[:, None] if vectorized else x, *args))
@@ -127,7 +127,7 @@ def _result(constraints: Constraints | None, state: Snapshot) -> Any:
         status, message = 2, f"No point satisfied the constraints: MAXCV = {violations['maxcv']}"
     elif not state.best_value < math.inf:
         status, message = 1, "The objective returned only NaN or infinity."
-    return optimize_result(
+    return OptimizeResult(
         x=state.best_position,
         fun=state.best_value,
         nfev=state.evaluations - (constraints.broken if constraints else 0),

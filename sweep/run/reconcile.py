@@ -38,11 +38,12 @@ def reconcile(
     if on_change == "stop":
         settled = [earlier[:3] for earlier in kept]
         has_code = partial(has_archive, store.folder)
+        former = {code.revision: code.format_1_revision for code in grid.codes}
         wider = [
             change
             for change in undecided
             if [*change[:3]] not in settled
-            and narrow_revisions.is_narrow_revision(*change[2:], has_code)
+            and narrow_revisions.is_narrow_revision(*change[2:], has_code, former)
         ]
         if conflicts := {change: n for change, n in undecided.items() if change not in wider}:
             raise InputError(_conflict(store, grid, conflicts))

@@ -1,6 +1,5 @@
 """A setting's own code, in a form that any process can load."""
 
-import pickle
 import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping
@@ -12,6 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
+from sweep.compat.moved_names import load_stored_pickle
 from sweep.usercode.runtime import seeding
 from sweep.usercode.runtime.importer import ModuleSpace, space_of
 from sweep.usercode.sources.bundle import SourceBundle
@@ -61,6 +61,8 @@ class UserCode:
     """What the user should know that it does not cover."""
     was_stored: bool = field(default=False, compare=False)
     """Whether it was taken from a results directory."""
+    format_1_revision: str | None = field(default=None, compare=False)
+    """The revision that the first release gave to the same function, if no file holds it."""
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "original": None}
@@ -130,7 +132,7 @@ def _module(name: str, space: ModuleSpace | None) -> ModuleType:
 def _thaw(code: UserCode, space: ModuleSpace | None) -> Thawed:
     assert code.pickled
     with _importing(space):
-        return Thawed(*pickle.loads(code.pickled))
+        return Thawed(*load_stored_pickle(code.pickled))
 
 
 @lru_cache(maxsize=256)

@@ -65,6 +65,8 @@ def find_code(
         for role, function in objects.items():
             cores[role], rest, named = identify(function, names[role])
             parts |= named
+            if role == MAIN:
+                code = replace(code, format_1_revision=identify(function, names[role], 1).core)
             further |= {f"<{role}>": rest} if rest else {}
 
     code = _loaded(code, collector)

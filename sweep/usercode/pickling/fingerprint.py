@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from functions.introspection import names_used, python_function
+from sweep.compat.moved_names import public_name, released_pickle
 from sweep.usercode.runtime.seeding import global_generators, is_generator
 
 _NAMED_STEPS = 4
@@ -33,8 +34,9 @@ class _Variable(NamedTuple):
     value: object
 
 
-def fingerprint(function: Callable[..., Any], name: str) -> Fingerprint:
-    walk = _Walk()
+def fingerprint(function: Callable[..., Any], name: str, release: int) -> Fingerprint:
+    """Hash a function. Names of ours count as pickled by `release`: see `compat.moved_names`."""
+    walk = _Walk(release)
     core = hashlib.blake2b(digest_size=6)
     for piece in walk.content(function, (name,)):
         core.update(piece)
@@ -48,7 +50,8 @@ def fingerprint(function: Callable[..., Any], name: str) -> Fingerprint:
 
 
 class _Walk:
-    def __init__(self) -> None:
+    def __init__(self, release: int) -> None:
+        self._release = release
         self.parts: dict[tuple[str, ...], Any] = defaultdict(
             partial(hashlib.blake2b, digest_size=6)
         )
@@ -75,6 +78,9 @@ class _Walk:
             yield self._noted("a global generator", path)
         elif id(thing) not in self._seen:
             self._seen[id(thing)] = thing
+            if public := public_name(thing):
+                yield self._noted(released_pickle(public, self._release), path)
+                return
             if hidden := _hidden_parts(thing):
                 self.missed.append((hidden, path))
             if (parts := _parts(thing)) is not None:

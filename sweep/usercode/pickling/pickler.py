@@ -3,6 +3,7 @@
 import functools
 import io
 import pickle
+import pkgutil
 import sys
 from collections.abc import Callable, Mapping
 from importlib import import_module
@@ -12,6 +13,7 @@ from typing import Any
 
 import cloudpickle
 
+from sweep.compat.moved_names import public_name
 from sweep.errors import InputError
 from sweep.usercode.pickling.fingerprint import Fingerprint, fingerprint, is_live
 from sweep.usercode.runtime.seeding import global_generators, is_generator
@@ -41,6 +43,8 @@ class Frozen(cloudpickle.Pickler):
 
     def reducer_override(self, thing: Any) -> Any:
         kind = type(thing)
+        if name := public_name(thing):  # It holds wherever a later release defines the function.
+            return pkgutil.resolve_name, (name,)
         if issubclass(kind, ModuleType):
             self._note(vars(thing))
         elif kind is CodeType:
@@ -73,9 +77,9 @@ class Frozen(cloudpickle.Pickler):
                 self.modules[name] = Path(file).parent.resolve() / Path(file).name
 
 
-def identify(function: Callable[..., Any], name: str) -> Fingerprint:
+def identify(function: Callable[..., Any], name: str, release: int = 2) -> Fingerprint:
     try:
-        return fingerprint(function, name.removeprefix("__main__:"))
+        return fingerprint(function, name.removeprefix("__main__:"), release)
     except (pickle.PicklingError, TypeError, ValueError, RecursionError) as error:
         raise _cannot_travel(error) from None
 

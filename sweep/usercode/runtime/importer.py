@@ -6,7 +6,6 @@ back. Two versions of one file can so live in one process, beside the caller's o
 
 import builtins
 import os
-import pickle
 import sys
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,18 +18,15 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from sweep.usercode.runtime import seeding, shadowing
-from sweep.usercode.runtime.staging import StagedFiles, scratch
+from sweep.usercode.runtime import child_processes, seeding, shadowing
+from sweep.usercode.runtime.scratch import scratch_folder
+from sweep.usercode.runtime.staging import StagedFiles
 from sweep.usercode.sources.bundle import SourceBundle
-from sweep.usercode.sources.locating import OUR_ROOT, is_own, root_of
+from sweep.usercode.sources.locating import is_own, root_of
 
 _spaces: dict[SourceBundle, "ModuleSpace"] = {}
 _active: list["ModuleSpace"] = []
 _inherited = ExitStack()
-_IN_THE_CHILD = (
-    "__import__('sys').path.insert(0, root) or "
-    f"__import__('importlib').import_module('{__name__}').inherit(site, folder)"
-)
 
 
 def space_of(bundle: SourceBundle) -> "ModuleSpace":
@@ -55,7 +51,7 @@ class ModuleSpace(Loader):
         roots = {root_of(name, Path(path)) for name, path in self.bundle.modules.items()}
         self._roots = [str(site.path(str(root))) for root in sorted(roots)]
         self._tops = {name.partition(".")[0] for name in self.bundle.modules}
-        self._entries = [_Entry(root, site) for root in self._roots[:1]] + self._roots[1:]
+        self._forwarding_folder = child_processes.write_forwarding_folder(site)
         self._directory = site.directory
         self._asked: list[str] = []
         self._hidden: tuple[int, list[str]] = (0, [])
@@ -75,7 +71,8 @@ class ModuleSpace(Loader):
         names = (*self._to_hide(), *self.bundle.modules, *self.modules)
         outer = {name: sys.modules.pop(name) for name in names if name in sys.modules}
         sys.modules.update(self.modules)
-        sys.path += self._entries  # At the end, so that no other file there hides a library.
+        # The user's own folders come last, so that no other file in them hides a library.
+        sys.path[:] = [self._forwarding_folder, *sys.path, *self._roots]
         origin = _working_directory()
         if self._directory:
             with suppress(OSError):
@@ -91,7 +88,8 @@ class ModuleSpace(Loader):
             if origin and left != origin:
                 with suppress(OSError):
                     os.chdir(origin)
-            sys.path[:] = [each for each in sys.path if not any(each is e for e in self._entries)]
+            added = {*map(id, [self._forwarding_folder, *self._roots])}
+            sys.path[:] = [entry for entry in sys.path if id(entry) not in added]
             strangers = self._take_unforeseen()
             for name in self.modules:
                 sys.modules.pop(name, None)
@@ -224,35 +222,12 @@ def _install_finder() -> None:
     sys.meta_path.insert(0, _Finder())
 
 
-class _Entry(str):
-    """A folder on `sys.path` that hands the bundle on to child processes.
-
-    `multiprocessing` and joblib pickle `sys.path` for each process that they start, so unpickling
-    this is the first thing that the child does. It may not have pso-sweep on its path yet.
-    """
-
-    site: StagedFiles
-
-    def __new__(cls, folder: str, site: StagedFiles) -> "_Entry":
-        entry = super().__new__(cls, folder)
-        entry.site = site
-        return entry
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        given = {"root": str(OUR_ROOT), "site": pickle.dumps(self.site), "folder": str(self)}
-        return eval, (_IN_THE_CHILD, given)
-
-    def __deepcopy__(self, memo: object) -> "_Entry":
-        return self
-
-
-def inherit(pickled_site: bytes, folder: str) -> str:
-    """Make a parent's bundle this process's for good."""
-    site = pickle.loads(pickled_site)
-    if site.bundle not in _spaces:
-        space = _spaces[site.bundle] = ModuleSpace(site)
-        _inherited.enter_context(space.active())
-    return _Entry(folder, site)
+def inherit_modules() -> None:
+    """In a process that a user's code has started, make the parent's modules importable for good."""
+    for staged in child_processes.inherited_files():
+        if staged.bundle not in _spaces:
+            space = _spaces[staged.bundle] = ModuleSpace(staged)
+            _inherited.enter_context(space.active())
 
 
 def _working_directory() -> str | None:
@@ -273,7 +248,7 @@ def _own_numba_cache(source: bytes, digest: str) -> Iterator[None]:
         yield
         return
     config: Any = import_module("numba").config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(scratch() / f"cache-{digest}")
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(scratch_folder() / f"cache-{digest}")
     try:
         yield
     finally:

@@ -3,11 +3,12 @@
 import os
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
-from tempfile import TemporaryDirectory, mkdtemp
+from tempfile import mkdtemp
 
+from sweep.usercode.runtime.scratch import scratch_folder
 from sweep.usercode.runtime.shadowing import is_reserved
 from sweep.usercode.sources.bundle import SourceBundle, portable
 
@@ -22,6 +23,12 @@ class StagedFiles:
         self._stamps = self._stamp()
         self._at_home = all(map(os.path.isfile, bundle.files)) and self._data_is_intact()
         self._installed = {} if self._at_home else dict(self._installed_packages())
+
+    def __getstate__(self) -> dict[str, object]:
+        """A child process reads the data where its parent does, so it is sent the source alone."""
+        sources = self.bundle.modules.values()
+        files = {path: content for path, content in self.bundle.files.items() if path in sources}
+        return vars(self) | {"bundle": replace(self.bundle, files=files)}
 
     @property
     def directory(self) -> str | None:
@@ -81,7 +88,7 @@ class StagedFiles:
     def _copied(self, original: str) -> Path:
         """The copy repeats whole paths, so that every relative path between files holds in it."""
         if self._copy is None:
-            copy = Path(mkdtemp(dir=scratch()))
+            copy = Path(mkdtemp(dir=scratch_folder()))
             (copy / portable(self.bundle.directory)).mkdir(parents=True, exist_ok=True)
             for path, content in self.bundle.files.items():
                 file = copy / portable(path)
@@ -91,12 +98,3 @@ class StagedFiles:
                     file.chmod(0o700)
             self._copy = copy
         return self._copy / portable(original)
-
-
-def scratch() -> Path:
-    return Path(_temporary().name)
-
-
-@cache
-def _temporary() -> TemporaryDirectory[str]:
-    return TemporaryDirectory(prefix="pso-sweep-")

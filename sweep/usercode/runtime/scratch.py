@@ -1,0 +1,34 @@
+"""This process's temporary folder for copies of users' files."""
+
+import shutil
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory, gettempdir
+
+from filelock import FileLock
+
+_PREFIX = "pso-sweep-scratch-"
+_LOCK, _LOCKED = "lock", "locked"
+
+
+def scratch_folder() -> Path:
+    return Path(_locked_folder()[0].name)
+
+
+@cache
+def _locked_folder() -> tuple[TemporaryDirectory[str], FileLock]:
+    """Workers end by being killed, so each new folder first removes those that nobody holds."""
+    for marker in Path(gettempdir()).glob(f"{_PREFIX}*/{_LOCKED}"):
+        with suppress(OSError, NotImplementedError), _lock(marker.parent):
+            shutil.rmtree(marker.parent, ignore_errors=True)
+    folder = TemporaryDirectory(prefix=_PREFIX)
+    lock = _lock(Path(folder.name))
+    with suppress(OSError, NotImplementedError):  # The file system may have no locks.
+        lock.acquire()
+        Path(folder.name, _LOCKED).touch()
+    return folder, lock
+
+
+def _lock(folder: Path) -> FileLock:
+    return FileLock(folder / _LOCK, timeout=0, thread_local=False, fallback_to_soft=False)
