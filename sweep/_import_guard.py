@@ -18,7 +18,7 @@ FORWARDING_SUFFIX = "-user-modules"
 
 
 def forwarding_folders() -> list[str]:
-    """The entries of `sys.path` that lead to users' code: see `usercode.runtime.child_processes`."""
+    """The entries of `sys.path` that `usercode.runtime.child_processes` has made."""
     paths = (entry for entry in sys.path if str(entry).endswith(FORWARDING_SUFFIX))
     return [path for path in paths if Path(path).parent.name.startswith("pso-sweep-")]
 

@@ -14,6 +14,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 class Option(NamedTuple):
+    """The default, help text and command-line form of one option."""
+
     default: Any
     meaning: str
     """For both `--help` and the docstring."""

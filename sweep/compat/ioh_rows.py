@@ -1,4 +1,4 @@
-"""Rows that the first release computed with ioh: which still count, and what to say of the rest."""
+"""Rows that the first release computed with the `ioh` package: which still count, and warnings."""
 
 from __future__ import annotations
 
@@ -20,13 +20,13 @@ _MARK = f"/{PREFIX}"
 
 
 def equivalent(function: str, revision: str) -> str:
-    """The revision, with ours for ioh's where the two are the same function."""
+    """The revision, with ioh's part replaced by ours where the two are the same function."""
     algorithms, _, functions = revision.rpartition("/")
     return f"{algorithms}/1" if functions in CHECKED and function not in WRONG else revision
 
 
 def equivalent_revisions(rows: pa.Table) -> pa.ChunkedArray:
-    """`equivalent` of each row."""
+    """The `equivalent` revision of each row."""
     revisions = rows["revision"]
     for checked in CHECKED:
         if pc.any(is_iohs := pc.ends_with(revisions, f"/{checked}")).as_py():
@@ -37,7 +37,7 @@ def equivalent_revisions(rows: pa.Table) -> pa.ChunkedArray:
 
 
 def reasons(stored: Iterable[tuple[str, str]]) -> list[str]:
-    """A sentence for each function that was not the competition's, of (function, revision)."""
+    """A sentence for each (function, revision) pair in which ioh's was not the competition's."""
     wrong = {function for function, revision in stored if function in WRONG and _MARK in revision}
     return [
         f"The stored {name} is not the competition's function: it came from ioh, which "
@@ -47,7 +47,7 @@ def reasons(stored: Iterable[tuple[str, str]]) -> list[str]:
 
 
 def notes(rows: pd.DataFrame) -> Iterator[str]:
-    """What a reader of these trials must know."""
+    """The warnings that an analysis of these trials must give."""
     if "revision" not in rows or "function" not in rows:
         return
     revisions = [each for each in rows["revision"].dropna().unique() if _MARK in each]

@@ -9,7 +9,7 @@ from hashlib import blake2b
 
 
 def setting_key(name: str, departures: Mapping[str, object]) -> str:
-    """The one spelling of an algorithm or function with the parameters that are not at default."""
+    """The canonical name of an algorithm or function, with the parameters not at their defaults."""
     plain = {
         key: int(value) if isinstance(value, float) and value.is_integer() else value
         for key, value in departures.items()

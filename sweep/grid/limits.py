@@ -3,12 +3,12 @@
 FILE_BYTES = 1_000_000
 AXIS_VALUES = 10_000
 SAMPLED_AXES = 50
-"""Of one block that is sampled or tuned."""
+"""The most axes in one block that is sampled or tuned."""
 SETTINGS = 100_000
-"""Of all algorithm blocks together, and of all function blocks together."""
+"""The most settings in all algorithm blocks together, and in all function blocks together."""
 CONFIGURATIONS = 1_000_000
 TRIALS = 1_000_000
-"""Of one configuration."""
+"""The most trials of one configuration."""
 TOTAL_TRIALS = 100_000_000
 RACE_TRIALS = 1_000_000
 EXCLUDE_RULES = 1_000

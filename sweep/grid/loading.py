@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from functions import Parameter
 from sweep.errors import InputError
 from sweep.grid import limits
-from sweep.grid.blocks.reader import TOP_KEYS, Block, Context, read_block, stray_key
+from sweep.grid.blocks.reader import TOP_KEYS, Block, BlockContext, read_block, unknown_key_message
 from sweep.grid.catalog.code_sources import CodeSources, Stored
 from sweep.grid.catalog.entries import BUILT_IN
 from sweep.grid.expand.expansion import Expansion, check_size, expand
@@ -37,21 +37,23 @@ RECORD = (
 RECORD_ITERATIONS = Parameter("iterations", int, 0, "keep the best value after these", minimum=1)
 
 
-class _Source(NamedTuple):
+class _GridInput(NamedTuple):
+    """A grid before validation: its TOML document, overrides, name and folder."""
+
     document: Mapping[str, Any]
     overrides: list[Any]
     name: str
     base: Path
-    mistakes: GridErrors
+    errors: GridErrors
     code: Sequence[Any] = ()
     stored: Stored | None = None
 
 
 def load_grid(source: GridSource, overrides: Overrides = ()) -> Grid:
-    """Validate a grid file or dict. Raises InputError with all of its mistakes."""
+    """Validate a grid file or dict. Raises InputError that lists all of its errors."""
     if isinstance(source, Grid) and not overrides:
         return source
-    return _build(_opened(source, overrides))[0]
+    return _build(_read_input(source, overrides))[0]
 
 
 def restore_grid(
@@ -61,36 +63,37 @@ def restore_grid(
 
     The code is sought where the grid lay or, if that folder is gone, in the working directory.
     """
-    return _build(_restored(saved, overrides)._replace(stored=stored))[0]
+    return _build(_saved_input(saved, overrides)._replace(stored=stored))[0]
 
 
 def load_space(source: GridSource, overrides: Overrides = ()) -> SearchSpace:
-    """As `load_grid`, for a tuner: ranges may be continuous, and their product of any size."""
-    return SearchSpace(*_build(_opened(source, overrides), tuning=True))
+    """Validate a grid for a tuner: ranges may be continuous, and their product of any size."""
+    return SearchSpace(*_build(_read_input(source, overrides), tuning=True))
 
 
 def restore_space(
     saved: Mapping[str, Any], overrides: Overrides = (), stored: Stored | None = None
 ) -> SearchSpace:
-    return SearchSpace(*_build(_restored(saved, overrides)._replace(stored=stored), tuning=True))
+    """As `restore_grid`, for a grid that was tuned."""
+    return SearchSpace(*_build(_saved_input(saved, overrides)._replace(stored=stored), tuning=True))
 
 
-def _opened(source: GridSource, overrides: Overrides) -> _Source:
+def _read_input(source: GridSource, overrides: Overrides) -> _GridInput:
     if isinstance(source, Grid):
-        return _restored(source.saved, overrides)
+        return _saved_input(source.saved, overrides)
     if isinstance(source, Mapping):
-        return _Source(source, pairs(overrides), "sweep", Path.cwd(), GridErrors("the grid", {}))
+        return _GridInput(source, pairs(overrides), "sweep", Path.cwd(), GridErrors("the grid", {}))
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a grid is a path or a dict, not {type(source).__name__}")
     path = Path(source)
     document, lines = read_document(path)
     base = path.absolute().parent.resolve()
-    return _Source(document, pairs(overrides), path.stem, base, GridErrors(str(path), lines))
+    return _GridInput(document, pairs(overrides), path.stem, base, GridErrors(str(path), lines))
 
 
-def _restored(saved: Mapping[str, Any], overrides: Overrides) -> _Source:
+def _saved_input(saved: Mapping[str, Any], overrides: Overrides) -> _GridInput:
     base = Path(saved["base"])
-    return _Source(
+    return _GridInput(
         saved["document"],
         [*saved["overrides"], *pairs(overrides)],
         saved["name"],
@@ -100,30 +103,30 @@ def _restored(saved: Mapping[str, Any], overrides: Overrides) -> _Source:
     )
 
 
-def _build(source: _Source, tuning: bool = False) -> tuple[Grid, Expansion]:
-    document, settings, name, base, mistakes, code, stored = source
+def _build(source: _GridInput, tuning: bool = False) -> tuple[Grid, Expansion]:
+    document, settings, name, base, errors, code, stored = source
     document, settings = plain = _plain([document, settings])
     sources = CodeSources(base, name_functions(plain, base), code, stored)
     overrides = [Override.of(key, value) for key, value in settings]
 
-    top = _table(GivenValue(document, ()), (), TOP_KEYS, overrides, mistakes)
+    top = _table(GivenValue(document, ()), (), TOP_KEYS, overrides, errors)
     for key in top.keys() - TOP_KEYS:
-        mistakes.add(top[key].place, _stray_at_top(key))
-    seed, trials, timeout = (_scalar(top, parameter, mistakes) for parameter in TOP_LEVEL)
-    record = _record(top.get("record"), overrides, mistakes)
-    defaults = _table(top.get("defaults"), ("defaults",), None, overrides, mistakes)
+        errors.add(top[key].place, _unknown_top_level_key(key))
+    seed, trials, timeout = (_scalar(top, parameter, errors) for parameter in TOP_LEVEL)
+    record = _record(top.get("record"), overrides, errors)
+    defaults = _table(top.get("defaults"), ("defaults",), None, overrides, errors)
 
     unused = [override for override in overrides if not override.used]
-    context = Context(sources, defaults, unused, mistakes, tuning=tuning)
+    context = BlockContext(sources, defaults, unused, errors, tuning=tuning)
     blocks = {side: _blocks(side, top, context) for side in ("algorithms", "functions")}
     _check_all_used(context, blocks)
-    if not check_size(blocks, 1 if tuning else trials, mistakes):
-        mistakes.raise_any()
-    expansion = expand(blocks, top.get("exclude"), seed, mistakes)
-    mistakes.raise_any()
+    if not check_size(blocks, 1 if tuning else trials, errors):
+        errors.raise_any()
+    expansion = expand(blocks, top.get("exclude"), seed, errors)
+    errors.raise_any()
     if not any(pairing.functions for pairing in expansion.pairings):
-        mistakes.add((), "`exclude` and `functions` leave no configuration to run")
-        mistakes.raise_any()
+        errors.add((), "`exclude` and `functions` leave no configuration to run")
+        errors.raise_any()
 
     saved = {"name": name, "base": str(base), "document": document, "overrides": settings}
     grid = Grid(
@@ -142,8 +145,8 @@ def _build(source: _Source, tuning: bool = False) -> tuple[Grid, Expansion]:
     )
     for column in {*grid.algorithm_columns, *grid.function_columns} & {*grid.optional_columns}:
         keys = " or ".join(OPTIONAL_COLUMNS[column])
-        mistakes.add((), f"your parameter {column} has the name of a column for {keys}. Rename it")
-    mistakes.raise_any()
+        errors.add((), f"your parameter {column} has the name of a column for {keys}. Rename it")
+    errors.raise_any()
     return grid, expansion
 
 
@@ -167,10 +170,10 @@ def _table(
     scope: KeyPath,
     keys: tuple[str, ...] | None,
     overrides: list[Override],
-    mistakes: GridErrors,
+    errors: GridErrors,
 ) -> KeyTable:
     """A table with its overrides applied. Without `keys`, it takes any key."""
-    entries = table(given, keys or (), mistakes)
+    entries = table(given, keys or (), errors)
     for override in overrides:
         key = match(override.key, keys or entries)
         if override.scope == scope and (key or keys is None):
@@ -178,34 +181,34 @@ def _table(
     return entries
 
 
-def _scalar(entries: KeyTable, parameter: Parameter, mistakes: GridErrors) -> Any:
+def _scalar(entries: KeyTable, parameter: Parameter, errors: GridErrors) -> Any:
     if given := entries.get(parameter.name):
-        with mistakes.at(given.place):
+        with errors.at(given.place):
             return scalar(given.value, parameter)
     return parameter.default
 
 
-def _record(given: GivenValue | None, overrides: list[Override], mistakes: GridErrors) -> Record:
+def _record(given: GivenValue | None, overrides: list[Override], errors: GridErrors) -> Record:
     keys = tuple(parameter.name for parameter in (*RECORD, RECORD_ITERATIONS))
-    entries = _table(given, ("record",), keys, overrides, mistakes)
+    entries = _table(given, ("record",), keys, overrides, errors)
     for key in entries.keys() - keys:
-        misplaced = match(key, TOP_KEYS) and stray_key(key, "algorithms", [])
-        mistakes.add(entries[key].place, misplaced or unknown("key", key, keys))
+        misplaced = match(key, TOP_KEYS) and unknown_key_message(key, "algorithms", [])
+        errors.add(entries[key].place, misplaced or unknown("key", key, keys))
     iterations: set[int] = set()
     if (wanted := entries.get("iterations")) and wanted.value != []:
-        with mistakes.at(wanted.place):
+        with errors.at(wanted.place):
             iterations = set(axis(wanted.value, RECORD_ITERATIONS))
-    curve, best_position, targets = (_scalar(entries, parameter, mistakes) for parameter in RECORD)
+    curve, best_position, targets = (_scalar(entries, parameter, errors) for parameter in RECORD)
     return Record(curve, best_position, tuple(sorted(iterations)), targets)
 
 
-def _blocks(side: str, top: KeyTable, context: Context) -> list[Block]:
+def _blocks(side: str, top: KeyTable, context: BlockContext) -> list[Block]:
     sources = items(top.get(side))
     example = f'[[{side}]] with name = "{next(iter(BUILT_IN[side]))}"'
     if not sources or any(isinstance(source.value, str) for source in sources):
         context.unread.add(side)
         if sources or not any(did_you_mean(key, [side]) for key in top.keys() - TOP_KEYS):
-            context.mistakes.add((side,), f"the grid needs at least one block such as {example}")
+            context.errors.add((side,), f"the grid needs at least one block such as {example}")
         return []
     blocks: list[Block] = []
     size = 0
@@ -218,16 +221,16 @@ def _blocks(side: str, top: KeyTable, context: Context) -> list[Block]:
     return blocks
 
 
-def _stray_at_top(key: str) -> str:
+def _unknown_top_level_key(key: str) -> str:
     for side, home in (("algorithms", "[defaults] or a block"), ("functions", "a block")):
         if any(match(key, declared.defaults) for declared in BUILT_IN[side].values()):
             return f"{key} belongs in {home} of [[{side}]]"
     if match(key, ["samples"]):
-        return stray_key(key, "algorithms", [])
+        return unknown_key_message(key, "algorithms", [])
     return unknown("key", key, TOP_KEYS)
 
 
-def _check_all_used(context: Context, blocks: dict[str, list[Block]]) -> None:
+def _check_all_used(context: BlockContext, blocks: dict[str, list[Block]]) -> None:
     """Refuse a default or an override that nothing takes: it is most likely misspelt."""
     taken = {
         side: [key for block in blocks[side] for v in block.variants for key in v.entry.parameters]
@@ -236,13 +239,13 @@ def _check_all_used(context: Context, blocks: dict[str, list[Block]]) -> None:
     anywhere = [key for declared in BUILT_IN["algorithms"].values() for key in declared.defaults]
     for key, given in context.defaults.items():
         if "algorithms" not in context.unread and not match(key, taken["algorithms"] + anywhere):
-            message = stray_key(key, "algorithms", taken["algorithms"], in_block=False)
-            context.mistakes.add(given.place, message)
+            message = unknown_key_message(key, "algorithms", taken["algorithms"], in_block=False)
+            context.errors.add(given.place, message)
     for override in context.overrides:
         if not override.used and not context.unread:
             keys = [*(p.name for p in TOP_LEVEL), *taken["algorithms"], *taken["functions"]]
             path = str(override.given.place[-1])
-            context.mistakes.add(
+            context.errors.add(
                 override.given.place,
                 f"nothing in this grid takes {show(path)}.{did_you_mean(override.key, keys)} "
                 "Keys look like trials, iterations, record.curve, functions.dimensions or "

@@ -8,6 +8,7 @@ from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from sweep.columns import OPTIONAL_COLUMNS, RESULT_COLUMNS
 from sweep.grid import identity
 
 if TYPE_CHECKING:
@@ -15,39 +16,6 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 Value = int | float | bool | str | None
-
-RESULT_COLUMNS = (
-    "trial_id",
-    "config_id",
-    "algorithm",
-    "function",
-    "label",
-    "function_label",
-    "dimensions",
-    "trial",
-    "seed",
-    "best_value",
-    "error",
-    "optimum",
-    "evaluations",
-    "seconds",
-    "best_position",
-    "curve_evaluations",
-    "curve_values",
-    "recorded_iterations",
-    "recorded_values",
-    "revision",
-    "host",
-    "finished_at",
-)
-OPTIONAL_COLUMNS = {
-    "feasible": ("constraints", "equalities"),
-    "violation": ("constraints", "equalities"),
-    "maximized": ("maximize",),
-    "exceptions": ("on_error",),
-    "target_evaluations": ("targets",),
-}
-"""Each with the keys that bring it. Until then, a user's parameter may have its name."""
 
 
 @dataclass(frozen=True)
@@ -71,16 +39,23 @@ class Setting:
     label: str | None = field(default=None, compare=False)
     code: UserCode | None = field(default=None, compare=False)
     added: tuple[str, ...] = field(default=(), compare=False)
-    """Those of `parameters` that are optional keys of ours, and not a user's of the same name."""
+    """The `parameters` that are optional keys of ours, and not a user's arguments of that name."""
     data: bytes | None = field(default=None, compare=False, repr=False)
     """A CEC function's shifts, rotations and shuffles."""
 
     @property
+    def is_users(self) -> bool:
+        """Whether the algorithm or objective itself is a user's, and not only its constraints."""
+        return is_user_name(self.name)
+
+    @property
     def options(self) -> dict[str, Any]:
+        """The values of our optional keys, such as `maximize` or `stop_error`."""
         return {name: self.parameters[name] for name in self.added}
 
     @property
     def own(self) -> dict[str, Any]:
+        """The values of the algorithm's or the function's own parameters."""
         return {name: value for name, value in self.parameters.items() if name not in self.added}
 
 
@@ -127,13 +102,18 @@ class Configuration:
         return f"{self.algorithm_setting.revision}/{self.function_setting.revision}"
 
 
+def is_user_name(name: str) -> bool:
+    """Whether a name, such as "model.py:loss", refers to a user's code and not to a built-in."""
+    return ":" in name
+
+
 def trial_id(configuration: Configuration, trial: int) -> str:
     return identity.trial_id(configuration.config_id, configuration.seed, trial)
 
 
 @dataclass(frozen=True)
 class Pairing:
-    """An algorithm setting, and which function settings it meets: bit n stands for the nth."""
+    """An algorithm setting, and the function settings it runs on: bit n stands for the nth."""
 
     algorithm: Setting
     functions: int

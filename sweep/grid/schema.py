@@ -9,7 +9,7 @@ from typing import Any
 from functions import Parameter
 from functions.registry import SUITES
 from sweep.grid.blocks.reader import SAMPLES
-from sweep.grid.catalog.entries import BUILT_IN, TERMS
+from sweep.grid.catalog.entries import BUILT_IN, OPTION_KEYS
 from sweep.grid.catalog.problem_options import LISTS
 from sweep.grid.loading import RECORD, RECORD_ITERATIONS, TOP_LEVEL
 
@@ -88,7 +88,7 @@ def _parameters(side: str) -> dict[str, Schema]:
     for declared in BUILT_IN[side].values():
         for parameter in declared.parameters:
             alike.setdefault(parameter.name, []).append(parameter)
-    alike |= {key.name: [key] for key in TERMS[side]}
+    alike |= {key.name: [key] for key in OPTION_KEYS[side]}
     lists = {
         name: {"type": "array", "description": alike[name][0].meaning}
         for name in LISTS

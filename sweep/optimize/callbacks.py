@@ -14,6 +14,8 @@ _SCIPYS_TOL = 0.01
 
 
 class IterationCallback:
+    """Called after each iteration. It reports progress, and returns whether the run should stop."""
+
     def __init__(self, keywords: dict[str, Any], describe: Callable[[Snapshot], Any]) -> None:
         self._callback, self._disp = keywords.get("callback"), keywords.get("disp")
         self._tol, self._atol = keywords.get("tol"), keywords.get("atol")

@@ -1,4 +1,4 @@
-"""One run on one objective, in SciPy's manner."""
+"""`sweep.minimize`: one run of an algorithm on one objective, with SciPy's interface."""
 
 from __future__ import annotations
 
@@ -65,13 +65,15 @@ def minimize(
     if not callable(f):
         raise InputError(f"the objective must be a function, not {type(f).__name__}")
     args = args if isinstance(args, tuple | list) else (args,)
-    box = _box(bounds)
+    limits = _bounds_array(bounds)
     if isinstance(algorithm, _Default) and parameters.keys() & scipy_keywords.OF_DE:
         algorithm = "de"
     optimizer = resolve(algorithm, {key: plain(value) for key, value in parameters.items()})
-    scipys = [key for key in scipy_keywords.KEYWORDS if key not in optimizer.defaults]
-    keywords = {key: parameters.pop(key) for key in scipys if key in parameters}
-    scipy_keywords.translate(keywords, optimizer, parameters, int((box[:, 0] < box[:, 1]).sum()))
+    scipy_names = [key for key in scipy_keywords.KEYWORDS if key not in optimizer.defaults]
+    keywords = {key: parameters.pop(key) for key in scipy_names if key in parameters}
+    scipy_keywords.translate(
+        keywords, optimizer, parameters, int((limits[:, 0] < limits[:, 1]).sum())
+    )
     optimizer, params = configure(algorithm, parameters)
     number = _seed(keywords.get("rng") if seed is None else seed)
 
@@ -79,40 +81,40 @@ def minimize(
     if keywords.get("constraints"):
         tolerance = keywords.get("equality_tolerance", EQUALITY_TOLERANCE)
         constraints = Constraints(keywords["constraints"], vectorized, tolerance)
-    terms = ProblemOptions(
-        start=scipy_keywords.first_points(keywords, box, params.get("swarm_size"), number) or (),
-        integers=scipy_keywords.integers(keywords, len(box)) or (),
+    options = ProblemOptions(
+        start=scipy_keywords.first_points(keywords, limits, params.get("swarm_size"), number) or (),
+        integers=scipy_keywords.integers(keywords, len(limits)) or (),
         constraints=[Constraint(constraints, {})] if constraints else (),
         vectorized=scipy_keywords.in_batches(keywords),
     )
     if optimizer.limit(params, "stop_error") is not None and keywords.get("optimum") is None:
         raise InputError("stop_error needs the lowest possible value: give optimum=")
-    follower = IterationCallback(keywords, partial(_result, constraints))
+    callback = IterationCallback(keywords, partial(_result, constraints))
     with objective(f, args, vectorized, keywords.get("workers", 1)) as (function, own):
         try:
             problem = external_problem(
-                function, box[:, 0], box[:, 1], own, keywords.get("optimum"), terms
+                function, limits[:, 0], limits[:, 1], own, keywords.get("optimum"), options
             )
         except ValueError as error:
             raise InputError(str(error)) from None
-        problem.watcher = watcher = Observer(follower if follower.needed else None)
+        problem.watcher = observer = Observer(callback if callback.needed else None)
         with surroundings(algorithm):
             outcome = optimizer.run(problem, params, identity.optimizer_seed(f"minimize {number}"))
 
     best = outcome.best_value, outcome.best_position, outcome.violation, outcome.evaluations
-    nobody = np.empty((0, len(box))), np.empty(0)
-    last = watcher.snapshot() if watcher.snapshot else Snapshot(0, *best, *nobody)
+    no_population = np.empty((0, len(limits))), np.empty(0)
+    last = observer.snapshot() if observer.snapshot else Snapshot(0, *best, *no_population)
     result = _result(constraints, last)
     if keywords.get("polish"):
 
         def value(x: Any) -> float:
             return real_number(f(x[:, None] if vectorized else x, *args))
 
-        polish(result, keywords["polish"], value, box, list(terms.integers), constraints)
+        polish(result, keywords["polish"], value, limits, list(options.integers), constraints)
         result.update(_violations(constraints, result.x))
-    if result.success and follower.stopped:
+    if result.success and callback.stopped:
         result.update(success=False, status=3, message="callback function requested stop early")
-    elif result.success and follower.converged:
+    elif result.success and callback.converged:
         result.message = "The population's values have converged."
     result.update(
         seed=number, curve_evaluations=outcome.curve_evaluations, curve_values=outcome.curve_values
@@ -154,19 +156,19 @@ def _seed(given: Any) -> int:
         return secrets.randbits(63)
     if hasattr(given, "bytes"):  # NumPy's Generator or RandomState
         return int.from_bytes(given.bytes(8)) >> 1
-    mistakes = GridErrors("minimize", {})
-    with mistakes.at(("seed",)):
+    errors = GridErrors("minimize", {})
+    with errors.at(("seed",)):
         given = scalar(plain(given), TOP_LEVEL[0])
-    mistakes.raise_any()
+    errors.raise_any()
     return given
 
 
-def _box(bounds: Any) -> Any:
+def _bounds_array(bounds: Any) -> Any:
     try:
         pairs = np.column_stack([bounds.lb, bounds.ub]) if hasattr(bounds, "lb") else bounds
-        box = np.array(pairs, dtype=float)
+        limits = np.array(pairs, dtype=float)
     except (TypeError, ValueError):
-        box = np.empty(0)
-    if box.ndim != 2 or box.shape[1] != 2:
+        limits = np.empty(0)
+    if limits.ndim != 2 or limits.shape[1] != 2:
         raise InputError("bounds needs a (lower, upper) pair for each variable: [(-5, 5), (0, 1)]")
-    return box
+    return limits

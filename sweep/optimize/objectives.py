@@ -14,7 +14,7 @@ MOST_WORKERS = 1024
 
 @dataclass(frozen=True)
 class _WithArguments:
-    """Unlike a lambda, it can be sent to another process."""
+    """An objective bound to its `args`. Unlike a lambda, it can be sent to another process."""
 
     function: Callable[..., Any]
     args: Sequence[Any]

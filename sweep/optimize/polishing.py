@@ -15,11 +15,11 @@ def polish(
     result: Any,
     method: Any,
     function: Callable[[Any], float],
-    box: Any,
+    limits: Any,
     integers: Sequence[int],
     constraints: Constraints | None,
 ) -> None:
-    lower, upper = box.T.copy()
+    lower, upper = limits.T.copy()
     lower[integers] = upper[integers] = result.x[integers]
     if (lower == upper).all() or not result.success:
         return

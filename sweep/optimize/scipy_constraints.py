@@ -11,13 +11,13 @@ Row = NDArray[np.float64]
 
 
 class Constraints:
-    """Called at a point, it gives values that must be at most 0."""
+    """SciPy's constraints as one function of a point, whose values must all be at most 0."""
 
     def __init__(self, given: Any, vectorized: bool, tolerance: float) -> None:
         self.each = list(given) if isinstance(given, list | tuple) else [given]
         self._vectorized, self._tolerance = vectorized, tolerance
         self.broken = 0
-        """At how many points they were, so that the objective was not called."""
+        """The number of infeasible points so far, at which the objective was not called."""
         if not 0 <= tolerance < np.inf:
             raise InputError(f"equality_tolerance must be 0 or more, not {tolerance}")
         for each in self.each:
@@ -33,7 +33,7 @@ class Constraints:
         return excess
 
     def beyond(self, x: Row) -> Row:
-        """An equality, which no search would ever meet exactly, has its tolerance."""
+        """How far each value exceeds its limits. An equality is allowed its tolerance."""
         return np.concatenate(
             [
                 self._gap(each, x) - self._tolerance * np.equal(each.lb, each.ub)
@@ -42,7 +42,7 @@ class Constraints:
         )
 
     def violations(self, x: Row) -> list[Row]:
-        """As SciPy reports them."""
+        """The violation of each constraint, as SciPy reports it."""
         return [np.maximum(self._gap(each, x), 0) for each in self.each]
 
     def _gap(self, each: Any, x: Row) -> Row:

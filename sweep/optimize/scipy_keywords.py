@@ -86,18 +86,18 @@ def integers(keywords: dict[str, Any], variables: int) -> list[int]:
 
 
 def first_points(
-    keywords: dict[str, Any], box: Any, size: int | None, seed: int
+    keywords: dict[str, Any], limits: Any, size: int | None, seed: int
 ) -> list[list[float]]:
-    """`init`, with `x0` in the first place, rounded where the variables are whole."""
+    """The starting points from `init`, with `x0` first, rounded where variables are integers."""
     init, x0 = keywords.get("init", "random"), keywords.get("x0")
-    whole = np.isin(np.arange(len(box)), integers(keywords, len(box)))
-    lowest = np.where(whole, np.ceil(box[:, 0]), box[:, 0])
-    highest = np.where(whole, np.floor(box[:, 1]), box[:, 1])
-    points = np.empty((0, len(box)))
+    is_integer = np.isin(np.arange(len(limits)), integers(keywords, len(limits)))
+    lowest = np.where(is_integer, np.ceil(limits[:, 0]), limits[:, 0])
+    highest = np.where(is_integer, np.floor(limits[:, 1]), limits[:, 1])
+    points = np.empty((0, len(limits)))
     if not isinstance(init, str):
         points = np.asarray(init, float)
-        if points.ndim != 2 or points.shape[1] != len(box):
-            raise InputError(f"init needs shape (S, {len(box)}), not {points.shape}")
+        if points.ndim != 2 or points.shape[1] != len(limits):
+            raise InputError(f"init needs shape (S, {len(limits)}), not {points.shape}")
     elif init != "random":
         if init not in _DESIGNS:
             raise InputError(unknown("init", init, [*_DESIGNS, "random"]))
@@ -106,13 +106,15 @@ def first_points(
         from scipy.stats import qmc
 
         with warnings.catch_warnings(action="ignore"):  # Sobol's is best at a power of two.
-            shares = getattr(qmc, _DESIGNS[init])(len(box), seed=seed).random(size)
-        points = lowest - whole / 2 + shares * (highest - lowest + whole)
+            fractions = getattr(qmc, _DESIGNS[init])(len(limits), seed=seed).random(size)
+        points = lowest - is_integer / 2 + fractions * (highest - lowest + is_integer)
     if x0 is not None:
         first = np.asarray(x0, float).ravel()
-        if first.shape != (len(box),):
-            raise InputError(f"x0 has {first.size} numbers for {len(box)} variables")
-        for d in np.flatnonzero(~((box[:, 0] <= first) & (first <= box[:, 1]))):
-            raise InputError(f"x0[{d}] is {first[d]:g}, outside {box[d, 0]:g} to {box[d, 1]:g}")
+        if first.shape != (len(limits),):
+            raise InputError(f"x0 has {first.size} numbers for {len(limits)} variables")
+        for d in np.flatnonzero(~((limits[:, 0] <= first) & (first <= limits[:, 1]))):
+            raise InputError(
+                f"x0[{d}] is {first[d]:g}, outside {limits[d, 0]:g} to {limits[d, 1]:g}"
+            )
         points = np.vstack([first, points[1:]])
-    return np.clip(np.where(whole, np.rint(points), points), lowest, highest).tolist()
+    return np.clip(np.where(is_integer, np.rint(points), points), lowest, highest).tolist()

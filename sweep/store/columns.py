@@ -1,64 +1,25 @@
-"""The columns of the results, and how a directory's schema grows when its grid does."""
+"""The Arrow schemas of the results, and how a directory's schema grows when its grid does."""
 
 from collections.abc import Iterable
 
 import pyarrow as pa
 
-IDENTITY = pa.schema(
-    [
-        ("trial_id", pa.string()),
-        ("config_id", pa.string()),
-        ("algorithm", pa.string()),
-        ("function", pa.string()),
-        ("label", pa.string()),
-        ("function_label", pa.string()),
-        ("dimensions", pa.int64()),
-        ("trial", pa.int64()),
-        ("seed", pa.int64()),
-    ]
-)
-MEASURES = pa.schema(
-    [
-        ("best_value", pa.float64()),
-        ("error", pa.float64()),
-        ("optimum", pa.float64()),
-        ("evaluations", pa.int64()),
-        ("seconds", pa.float64()),
-    ]
-)
-OPTIONAL = pa.schema(
-    [
-        ("feasible", pa.bool_()),
-        ("violation", pa.float64()),
-        ("maximized", pa.bool_()),
-        ("exceptions", pa.int64()),
-        ("target_evaluations", pa.list_(pa.int64())),
-    ]
-)
-"""Results that only some grids have. Elsewhere, a column of such a name is a user's parameter."""
-LISTS = pa.schema(
-    [
-        ("best_position", pa.list_(pa.float64())),
-        ("curve_evaluations", pa.list_(pa.int64())),
-        ("curve_values", pa.list_(pa.float64())),
-        ("recorded_iterations", pa.list_(pa.int64())),
-        ("recorded_values", pa.list_(pa.float64())),
-    ]
-)
-CAUSE = pa.schema(
-    [
-        ("failure_kind", pa.string()),
-        ("failure_message", pa.string()),
-        ("failure_traceback", pa.string()),
-    ]
-)
-ORIGIN = pa.schema(
-    [
-        ("revision", pa.string()),
-        ("host", pa.string()),
-        ("finished_at", pa.timestamp("us", tz="UTC")),
-    ]
-)
+import sweep.columns as declared
+
+
+def _arrow_type(name: str) -> pa.DataType:
+    if name.startswith("list of "):
+        return pa.list_(_arrow_type(name.removeprefix("list of ")))
+    return pa.timestamp("us", tz="UTC") if name == "timestamp" else pa.type_for_alias(name)
+
+
+def _schema(types: dict[str, str]) -> pa.Schema:
+    return pa.schema([(name, _arrow_type(kind)) for name, kind in types.items()])
+
+
+IDENTITY, MEASURES = _schema(declared.IDENTITY), _schema(declared.MEASURES)
+LISTS, ORIGIN, CAUSE = _schema(declared.LISTS), _schema(declared.ORIGIN), _schema(declared.FAILURE)
+OPTIONAL = _schema({name: kind for name, (kind, _) in declared.OPTIONAL.items()})
 
 _AFTER_PARAMETERS = [*MEASURES.names, *LISTS.names, *CAUSE.names, *ORIGIN.names]
 

@@ -1,4 +1,4 @@
-"""What to do and say when the storage fails."""
+"""Retrying a write to the storage, and turning its failures into messages for the user."""
 
 import errno
 import time
@@ -35,7 +35,7 @@ def writing_to(folder: Folder) -> Iterator[None]:
 
 def retry_write(folder: Folder, write: Callable[[], None]) -> None:
     """Repeat a failing write for as long as this kind of storage may recover."""
-    deadline = time.monotonic() + folder.patience
+    deadline = time.monotonic() + folder.retry_seconds
     while True:
         try:
             return write()

@@ -36,7 +36,7 @@ def newest_first(folder: Folder) -> Iterator[dict[str, Any]]:
 
 
 def read_launches(folder: Folder) -> list[dict[str, Any]]:
-    """The sound records, oldest first. An earlier grid must not pass for the latest."""
+    """The readable records, oldest first. An earlier grid must not pass for the latest."""
     records = list(newest_first(folder))
     if records and not records[0]:
         raise InputError(

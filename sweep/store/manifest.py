@@ -23,6 +23,8 @@ MANIFEST = "_sweep.json"
 
 @dataclass
 class Manifest:
+    """A directory's format, its parameter columns, and which revisions may be mixed."""
+
     format: int = FORMAT
     algorithm_parameters: list[str] = field(default_factory=list)
     function_parameters: list[str] = field(default_factory=list)
@@ -33,7 +35,7 @@ class Manifest:
         write_json(folder, MANIFEST, asdict(self))
 
     def absorb(self, other: "Manifest") -> None:
-        """The lists only ever grow, so two manifests never disagree."""
+        """Merge in another manifest. The lists only ever grow, so two manifests never disagree."""
         for name in _LISTS:
             known = getattr(self, name)
             known += [item for item in getattr(other, name) if item not in known]
@@ -44,7 +46,7 @@ _LISTS = {"algorithm_parameters": str, "function_parameters": str, "kept_revisio
 
 def find_manifest(folder: Folder) -> Manifest | None:
     """The directory's manifest, rebuilt in memory if need be; None if it holds no sweep."""
-    if manifest := read_manifest(folder) or copied_manifest(folder) or _deduced(folder):
+    if manifest := read_manifest(folder) or copied_manifest(folder) or _deduce_manifest(folder):
         return manifest
     # Read again: a first launch may have written it since.
     if folder.read(MANIFEST) is not None and not (manifest := read_manifest(folder)):
@@ -56,7 +58,7 @@ def find_manifest(folder: Folder) -> Manifest | None:
 
 
 def read_manifest(folder: Folder) -> Manifest | None:
-    """None if the file is missing or damaged."""
+    """The manifest in its own file, or None if that is missing or damaged."""
     try:
         saved = read_json(folder, MANIFEST)
     except InputError:
@@ -65,7 +67,7 @@ def read_manifest(folder: Folder) -> Manifest | None:
 
 
 def copied_manifest(folder: Folder) -> Manifest | None:
-    """The copy in the latest launch's record that is sound."""
+    """The copy of the manifest in the latest launch record that can be read."""
     return _parsed(folder, next(filter(None, newest_first(folder)), {}).get("manifest"))
 
 
@@ -85,8 +87,8 @@ def _parsed(folder: Folder, saved: Any) -> Manifest | None:
     return Manifest(version, **{name: saved[name] for name in _LISTS})
 
 
-def _deduced(folder: Folder) -> Manifest | None:
-    """For a directory with no copy, as in format 1: sort the stored columns into the two kinds."""
+def _deduce_manifest(folder: Folder) -> Manifest | None:
+    """Rebuild a manifest from the stored columns, for a directory with no copy, as in format 1."""
     records = list(filter(None, newest_first(folder)))
     parts, schemas = PartReader(folder), []
     for name in parts.names():
@@ -111,7 +113,7 @@ def _planned_parameters(folder: Folder) -> list[str]:
 
 
 def _parameters(columns: list[str]) -> list[str]:
-    """Those between the columns of a trial's identity and its first measure."""
+    """The parameter columns, which lie between a trial's identity and `best_value`."""
     fixed = result_schema([], []).names
     end = columns.index("best_value") if "best_value" in columns else 0
     return [name for name in columns[:end] if name not in fixed]

@@ -80,8 +80,11 @@ class Results:
         return _joined(tables) if tables else failure_schema([]).empty_table()
 
     def launches(self) -> list[dict[str, Any]]:
-        """Provenance, oldest launch first: started_at, host, platform, python, versions (a
-        dict by package), mode, configurations, trials, and grid (the form that resume loads)."""
+        """The record of each launch, oldest first.
+
+        Its keys are started_at, host, platform, python, versions (a dict by package), mode,
+        configurations, trials, and grid (the form that resume loads).
+        """
         with reading_from(self.folder):
             return read_launches(self.folder)
 
@@ -102,7 +105,7 @@ class Results:
             ) from None
 
     def progress(self) -> dict[str, Any] | None:
-        """What a live launch last said of itself, or None if there is none."""
+        """The progress that a running launch last wrote, or None if no launch is running."""
         with reading_from(self.folder):
             try:
                 progress = read_json(self.folder, PROGRESS)

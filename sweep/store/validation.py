@@ -1,4 +1,4 @@
-"""The directories that a launch refuses."""
+"""Refusing to launch into a directory whose other files would spoil the results."""
 
 from contextlib import suppress
 
@@ -12,7 +12,7 @@ from sweep.store.parts.reader import PART
 _HARMLESS = {LOCK, WRITERS, ".DS_Store", ".gitignore", ".gitkeep"}
 
 
-def vet(folder: Folder) -> None:
+def check_directory(folder: Folder) -> None:
     """Raise unless the folder is missing, empty, or holds results and nothing to spoil them."""
     try:
         names = folder.names()

@@ -24,12 +24,14 @@ from sweep.store.manifest import (
 from sweep.store.parts.reader import FAILURES, PartReader, encode
 from sweep.store.parts.writer import PartWriter
 from sweep.store.side_files import PLAN, PROGRESS, SUPERSEDED, write_json
-from sweep.store.validation import vet
+from sweep.store.validation import check_directory
 
 __all__ = ["SUPERSEDED", "Store", "open_store", "writing_to"]
 
 
 class Store:
+    """A results directory, as the launch that holds its lease writes to it."""
+
     def __init__(
         self, folder: Folder, lease: Lease, manifest: Manifest, notify: Callable[[str], None]
     ) -> None:
@@ -73,9 +75,9 @@ def open_store(location: Location, notify: Callable[[str], None]) -> Iterator[St
     folder = open_folder(location)
     with ExitStack() as stack:
         with writing_to(folder):
-            vet(folder)
+            check_directory(folder)
             lease = stack.enter_context(folder.lock(notify))
-            manifest = _sound_manifest(folder, notify)
+            manifest = _read_or_rebuild_manifest(folder, notify)
             _migrate(folder, manifest)
             store = Store(folder, lease, manifest, notify)
             store.set_progress(None)
@@ -86,7 +88,7 @@ def open_store(location: Location, notify: Callable[[str], None]) -> Iterator[St
         except TakenOver as lost:
             raise _named(lost, store) from None
         except BaseException:
-            with suppress(OSError, RunError):  # The next launch does it otherwise.
+            with suppress(OSError, RunError):  # If this fails, the next launch does it.
                 store.close()
             raise
         finally:
@@ -105,9 +107,9 @@ def _migrate(folder: Folder, manifest: Manifest) -> None:
             folder.move(name, new_name)
 
 
-def _sound_manifest(folder: Folder, notify: Callable[[str], None]) -> Manifest:
+def _read_or_rebuild_manifest(folder: Folder, notify: Callable[[str], None]) -> Manifest:
     if manifest := read_manifest(folder):
-        # An ousted launch's write may have arrived late, and replaced a fuller one.
+        # A replaced launch's write may have arrived late, and replaced a fuller one.
         manifest.absorb(copied_manifest(folder) or manifest)
         return manifest
     if manifest := find_manifest(folder):
@@ -118,7 +120,7 @@ def _sound_manifest(folder: Folder, notify: Callable[[str], None]) -> Manifest:
 
 
 def _named(lost: TakenOver, store: Store) -> TakenOver:
-    """A rival that has ended has no claim any more, but has left its record."""
+    """Name the launch that took over, from its record, if it has ended and left no claim."""
     with suppress(OSError, InputError):
         record = store.last_launch()
         if not lost.rival and record.get("id", "") > store.lease.launch:

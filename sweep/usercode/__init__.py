@@ -1,4 +1,4 @@
-"""Users' objectives and algorithms: finding, hashing, carrying, storing and running their code."""
+"""Users' objectives and algorithms: finding, hashing, shipping, storing and running their code."""
 
 from sweep.usercode.code import UserCode
 from sweep.usercode.discover.finding import find_code

@@ -1,4 +1,4 @@
-"""One revision of some code as a zip file, which a person can open too."""
+"""One revision of a user's code as a zip file, as a results directory stores it."""
 
 import io
 import json
@@ -16,14 +16,23 @@ from sweep.usercode.sources.bundle import SourceBundle, digest, portable
 _CONTENTS = "contents.json"
 _PICKLE = "functions.pickle"
 _PYTHON = "{}.{}".format(*sys.version_info)
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError)
+_READ_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    KeyError,
+    TypeError,
+    ValueError,
+    RuntimeError,
+)
 
 
 def pack(code: UserCode) -> bytes:
+    """The zip file: the source and data files, the pickled functions, and a table of contents."""
     members = {_PICKLE: code.pickled} if code.pickled else {}
     bundle = None
     if code.bundle:
-        members |= {_member(path): content for path, content in code.bundle.files.items()}
+        members |= {_member_name(path): content for path, content in code.bundle.files.items()}
         bundle = asdict(code.bundle) | {"files": [*code.bundle.files]}
     contents = {
         "revision": code.revision,
@@ -42,8 +51,8 @@ def pack(code: UserCode) -> bytes:
 
 
 def unpack(data: bytes, pieces: Sequence[FunctionReference], revision: str) -> UserCode:
-    """The code as it was packed. None of it runs until it is loaded."""
-    contents, members = _opened(data)
+    """Read the code back from its zip file. None of it runs until it is loaded."""
+    contents, members = _read(data)
     if contents is None or contents["revision"] != revision:
         raise InputError(f"the stored code of revision {revision} is damaged")
     if _PICKLE in members and contents["python"] != _PYTHON:
@@ -53,7 +62,7 @@ def unpack(data: bytes, pieces: Sequence[FunctionReference], revision: str) -> U
         )
     bundle = None
     if saved := contents["bundle"]:
-        files = {path: members[_member(path)] for path in saved["files"]}
+        files = {path: members[_member_name(path)] for path in saved["files"]}
         lists = {key: tuple(saved[key]) for key in ("data", "programs")}
         bundle = SourceBundle(**saved | lists | {"files": files})
     return UserCode(
@@ -69,20 +78,21 @@ def unpack(data: bytes, pieces: Sequence[FunctionReference], revision: str) -> U
 
 def parts_of(data: bytes | None) -> dict[str, str] | None:
     """The hash of each file and variable in an archive; None if it is missing or damaged."""
-    contents = _opened(data)[0] if data else None
+    contents = _read(data)[0] if data else None
     return contents and contents["parts"]
 
 
-def _opened(data: bytes) -> tuple[dict[str, Any] | None, dict[str, bytes]]:
+def _read(data: bytes) -> tuple[dict[str, Any] | None, dict[str, bytes]]:
+    """The table of contents and the other members. The first is None if the file is damaged."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             names = (name for name in archive.namelist() if not name.endswith("/"))
             members = {name: archive.read(name) for name in names}
         contents = json.loads(members.pop(_CONTENTS))
         return contents if contents["check"] == digest(members) else None, members
-    except _DAMAGE:
+    except _READ_ERRORS:
         return None, {}
 
 
-def _member(path: str) -> str:
+def _member_name(path: str) -> str:
     return f"files/{portable(path)}".encode(errors="backslashreplace").decode()

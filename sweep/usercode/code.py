@@ -1,4 +1,4 @@
-"""A setting's own code, in a form that any process can load."""
+"""The functions that a user supplies for one setting, in a form that any process can load."""
 
 import sys
 import threading
@@ -19,22 +19,22 @@ from sweep.usercode.sources.bundle import SourceBundle
 MAIN = "name"
 """The role of the objective or algorithm itself, after the key that names it."""
 
-ONE_AT_A_TIME = threading.RLock()
-"""Modules, seeds and the working directory belong to the process, and not to a thread."""
+PROCESS_LOCK = threading.RLock()
+"""Held while users' code runs, as all threads share modules, seeds and the working directory."""
 
 
 class FunctionReference(NamedTuple):
-    """One function, and what it is for."""
+    """Where to find one of a user's functions, and its role, such as objective or constraint."""
 
     role: str
     name: str
-    """As the grid gives it."""
+    """The name as the grid gives it, such as "model.py:loss"."""
     module: str | None
-    """None if it is in the pickle."""
+    """The module that defines it, or None if the function is pickled."""
 
 
 @dataclass(frozen=True, eq=False)
-class Thawed:
+class UnpickledFunctions:
     """The functions that a pickle holds, by role, and the random generators in them."""
 
     functions: Mapping[str, Callable[..., Any]]
@@ -53,12 +53,12 @@ class UserCode:
     revision: str
     bundle: SourceBundle | None = None
     pickled: bytes | None = field(default=None, compare=False, repr=False)
-    original: Thawed | None = field(default=None, repr=False)
-    """What was pickled. A serial run calls the caller's own objects."""
+    original: UnpickledFunctions | None = field(default=None, repr=False)
+    """The caller's own function objects, which a serial run calls in place of unpickled copies."""
     parts: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
     """A hash of each file and variable that the revision covers."""
     caveats: tuple[str, ...] = field(default=(), compare=False)
-    """What the user should know that it does not cover."""
+    """Warnings for the user about files or values that the revision does not cover."""
     was_stored: bool = field(default=False, compare=False)
     """Whether it was taken from a results directory."""
     format_1_revision: str | None = field(default=None, compare=False)
@@ -86,32 +86,33 @@ class UserCode:
 
     @property
     def space(self) -> ModuleSpace | None:
-        """Where its modules are; None if they are the process's own."""
+        """The importer of its modules, or None if the process has imported them by itself."""
         return space_of(self.bundle) if self.bundle and not self.original else None
 
     def load(self, role: str = MAIN) -> Callable[..., Any]:
+        """Import or unpickle the function that has this role."""
         piece = next(piece for piece in self.pieces if piece.role == role)
         if piece.module is None:
-            return self._thawed().functions[role]
+            return self._unpickled().functions[role]
         return _function(piece, self.space)
 
     def module(self, name: str) -> ModuleType:
         return _module(name, self.space)
 
     def active(self) -> AbstractContextManager[None]:
-        """Inside, its modules have their own names, as pickle and child processes need."""
+        """A context in which its modules are importable, as pickle and child processes need."""
         return space.active() if (space := self.space) else nullcontext()
 
     def generators(self) -> dict[str, Any]:
         """The random generators that it holds, by names that are the same in every process."""
-        held = self._thawed().generators if self.pickled else []
+        held = self._unpickled().generators if self.pickled else []
         found = {f"pickled {number}": generator for number, generator in enumerate(held)}
         if space := self.space:
             return found | space.generators
         return found | (_callers_generators(self) if self.bundle else {})
 
-    def _thawed(self) -> Thawed:
-        return self.original or _thaw(self, self.space)
+    def _unpickled(self) -> UnpickledFunctions:
+        return self.original or _unpickle(self, self.space)
 
 
 @lru_cache(maxsize=256)
@@ -129,10 +130,10 @@ def _module(name: str, space: ModuleSpace | None) -> ModuleType:
 
 
 @lru_cache(maxsize=256)
-def _thaw(code: UserCode, space: ModuleSpace | None) -> Thawed:
+def _unpickle(code: UserCode, space: ModuleSpace | None) -> UnpickledFunctions:
     assert code.pickled
     with _importing(space):
-        return Thawed(*load_stored_pickle(code.pickled))
+        return UnpickledFunctions(*load_stored_pickle(code.pickled))
 
 
 @lru_cache(maxsize=256)
@@ -144,6 +145,6 @@ def _callers_generators(code: UserCode) -> dict[str, Any]:
 
 @contextmanager
 def _importing(space: ModuleSpace | None) -> Iterator[None]:
-    # What it prints on import is not our result.
-    with ONE_AT_A_TIME, redirect_stdout(sys.stderr), space.active() if space else nullcontext():
+    # Standard output is kept for the command's result.
+    with PROCESS_LOCK, redirect_stdout(sys.stderr), space.active() if space else nullcontext():
         yield

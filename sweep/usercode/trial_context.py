@@ -1,4 +1,4 @@
-"""The process as users' code should find it during a trial."""
+"""Preparing the process for a trial that runs users' code: its modules, seeds and process pools."""
 
 import pickle
 import sys
@@ -9,14 +9,14 @@ from multiprocessing.reduction import ForkingPickler
 from types import FunctionType
 from typing import Any, TypeVar
 
-from sweep.usercode.code import ONE_AT_A_TIME, UserCode
+from sweep.usercode.code import PROCESS_LOCK, UserCode
 from sweep.usercode.parameters.signature import wants_generator
 from sweep.usercode.runtime.importer import ModuleSpace
 from sweep.usercode.runtime.seeding import seeded
 
 T = TypeVar("T")
 
-_pool_was_for: list[ModuleSpace] = []
+_joblib_pool_spaces: list[ModuleSpace] = []
 
 
 def run_with(codes: Sequence[UserCode], seed: bytes, trial: Callable[[], T]) -> T:
@@ -26,16 +26,16 @@ def run_with(codes: Sequence[UserCode], seed: bytes, trial: Callable[[], T]) -> 
     """
     if not codes:
         return trial()
-    with ONE_AT_A_TIME:
+    with PROCESS_LOCK:
         spaces = [space for code in codes if (space := code.space)]
         try:
-            with _surroundings(codes, spaces, seed):
+            with _trial_context(codes, spaces, seed):
                 result = trial()
         except Exception:
-            if not any(space.site.is_disturbed() for space in spaces):
+            if not any(space.staged.data_changed() for space in spaces):
                 raise
         else:
-            if not any(space.site.is_disturbed() for space in spaces):
+            if not any(space.staged.data_changed() for space in spaces):
                 return result
         return run_with(codes, seed, trial)
 
@@ -43,7 +43,7 @@ def run_with(codes: Sequence[UserCode], seed: bytes, trial: Callable[[], T]) -> 
 def with_generator(
     function: Callable[..., Any], params: Mapping[str, Any], seed: bytes
 ) -> Callable[..., Any]:
-    """The function with a seeded Generator as its `rng`, if it needs one that the grid lacks."""
+    """Bind a seeded Generator to the function's `rng`, if it needs one and the grid gives none."""
     if "rng" in params or not wants_generator(function):
         return function
     import numpy as np
@@ -52,13 +52,13 @@ def with_generator(
 
 
 @contextmanager
-def _surroundings(
+def _trial_context(
     codes: Sequence[UserCode], spaces: list[ModuleSpace], seed: bytes
 ) -> Iterator[None]:
     for code in codes:
         for role in code.roles:
             code.load(role)
-    _retire_pool(spaces)
+    _shut_down_joblib_pool(spaces)
     with ExitStack() as stack:
         for space in spaces:
             stack.callback(setattr, space, "in_trial", False)
@@ -72,10 +72,10 @@ def _surroundings(
         yield
 
 
-def _retire_pool(spaces: list[ModuleSpace]) -> None:
-    """joblib keeps its processes for the next call, and they hold the modules of the last."""
-    if spaces and spaces != _pool_was_for:
-        _pool_was_for[:] = spaces
+def _shut_down_joblib_pool(spaces: list[ModuleSpace]) -> None:
+    """joblib reuses its processes, which would still hold the modules of the previous setting."""
+    if spaces and spaces != _joblib_pool_spaces:
+        _joblib_pool_spaces[:] = spaces
         for name in ("joblib.externals.loky.reusable_executor", "loky.reusable_executor"):
             if executor := getattr(sys.modules.get(name), "_executor", None):
                 executor.shutdown(wait=True)
@@ -83,7 +83,7 @@ def _retire_pool(spaces: list[ModuleSpace]) -> None:
 
 @contextmanager
 def _scripts_by_value() -> Iterator[None]:
-    """A process pool cannot find a notebook's or a script's functions by name on a worker."""
+    """Let `multiprocessing` pickle a script's functions by value: a worker cannot import them."""
     import cloudpickle
 
     def reduce(pickler: object, thing: object) -> Any:

@@ -118,7 +118,7 @@ def outage(bed, random):
         return False
 
     bed.server.gate = refuse
-    launch = bed.launch(patience=60 if length < 100 else 0.05)
+    launch = bed.launch(retry_seconds=60 if length < 100 else 0.05)
     bed.server.gate = None
     assert launch.state == 0 or (launch.state == 1 and "Cannot write" in launch.said), launch.said
     return bool(refused)

@@ -1,7 +1,7 @@
 import pytest
 
 from sweep.grid import load_grid
-from sweep.grid.blocks.reader import Variant
+from sweep.grid.blocks.reader import BlockEntry
 from tests.support.grids import grid, refusal
 
 
@@ -24,13 +24,13 @@ def span(count):
     ],
 )
 def test_a_grid_past_a_limit_is_refused_without_being_expanded(source, message, monkeypatch):
-    points = Variant.points
+    points = BlockEntry.points
 
     def few(variant):
         assert variant.size == 1
         return points(variant)
 
-    monkeypatch.setattr(Variant, "points", few)
+    monkeypatch.setattr(BlockEntry, "points", few)
     assert message in refusal(source)
 
 

@@ -102,7 +102,7 @@ def _arrange(out, kill_at=None, freeze_at=(), host=None, flock="works", lease="w
     flock: "works", "missing", or "local" to a machine that no other launch is on.
     lease: "works"; "rash", which takes every rival for dead; or "blind", which besides never
         notices that it has been taken over.
-    settings: `expiry` of a claim, `patience` with S3 and `flush`, in seconds; `part_bytes`.
+    settings: `expiry` of a claim, `retry_seconds` with S3 and `flush`, in seconds; `part_bytes`.
     """
     from sweep.run import coordinator
     from sweep.run.recording import recorder
@@ -117,7 +117,7 @@ def _arrange(out, kill_at=None, freeze_at=(), host=None, flock="works", lease="w
         recorder.BACKLOG_BYTES = 1
     open_part.PART_BYTES = settings.get("part_bytes", 8000)
     errors.PAUSE_SECONDS = 0.01
-    S3Folder.patience = settings.get("patience", 60)
+    S3Folder.retry_seconds = settings.get("retry_seconds", 60)
     if expiry := settings.get("expiry"):
         leases.EXPIRY_SECONDS, leases.RENEW_SECONDS = expiry, expiry / 2
     if host:

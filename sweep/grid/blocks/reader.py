@@ -17,20 +17,20 @@ from sweep.grid.catalog.entries import (
     BUILT_IN,
     CatalogEntry,
     built_in,
-    constrained,
-    unclaimed,
-    users,
+    keys_not_taken,
+    users_entry,
+    with_constraints,
 )
 from sweep.grid.catalog.problem_options import (
     LISTS,
     OBJECTIVE_OPTIONS,
-    START_BOX,
+    START_BOUNDS,
     listed,
-    take_terms,
+    pop_options,
 )
 from sweep.grid.identity import setting_key
-from sweep.grid.model import Setting
-from sweep.grid.parse.axes import Interval, axis, scalar, span
+from sweep.grid.model import Setting, is_user_name
+from sweep.grid.parse.axes import Interval, axis, interval_of, scalar
 from sweep.grid.parse.errors import GridErrors, KeyPath
 from sweep.grid.parse.overrides import Override
 from sweep.grid.parse.tables import GivenValue, KeyTable, items, respell, table, texts
@@ -44,63 +44,69 @@ TOP_KEYS = ("seed", "trials", "timeout", "record", "defaults", "functions", "alg
 SAMPLES = Parameter(
     "samples", int, None, "settings to draw from the axes, not their product", 1, limits.SETTINGS
 )
-PROBES = 8
-"""So many settings of each name are drawn to check a block that is tuned."""
+CHECKED_SETTINGS = 8
+"""How many settings of each algorithm are drawn to validate a block that is tuned."""
 
 Axis = list[dict[str, Any]]
 """Each step sets one key, or several that are zipped."""
 
 
 @dataclass
-class Context:
+class BlockContext:
     """What a block's meaning depends on, besides the block."""
 
     sources: CodeSources
     defaults: KeyTable
     overrides: list[Override]
-    mistakes: GridErrors
+    errors: GridErrors
     unread: set[str] = field(default_factory=set)
-    """The sides with a block that could not be read, whose parameters are therefore unknown."""
+    """Which of "algorithms" and "functions" have an unreadable block, and so unknown parameters."""
     tuning: bool = False
 
 
 @dataclass
-class Variant:
-    """One name of a block, with the axes that apply to it."""
+class BlockEntry:
+    """One algorithm or function that a block names, with the axes that apply to it."""
 
     entry: CatalogEntry
     given: KeyTable
     axes: list[Axis] = field(default_factory=list)
-    spans: dict[str, Interval] = field(default_factory=dict)
+    intervals: dict[str, Interval] = field(default_factory=dict)
 
     @property
     def size(self) -> float:
-        return math.prod([*map(len, self.axes), *(each.size for each in self.spans.values())])
+        return math.prod([*map(len, self.axes), *(each.size for each in self.intervals.values())])
 
     @property
     def refused(self) -> set[str]:
-        """The keys whose values were mistakes, and which stand at their defaults instead."""
-        return self.given.keys() - {key for steps in self.axes for key in steps[0]} - {*self.spans}
+        """The keys whose values were invalid, and which stand at their defaults instead."""
+        return (
+            self.given.keys() - {key for steps in self.axes for key in steps[0]} - {*self.intervals}
+        )
 
     def points(self) -> Iterator[dict[str, Any]]:
+        """Each combination of the axes' values."""
         for steps in itertools.product(*self.axes):
             yield {key: value for step in steps for key, value in step.items()}
 
     def setting(self, point: Mapping[str, Any]) -> Setting:
+        """The setting at one combination of values, completed with the defaults."""
         entry = self.entry
         given = {key: value for key, value in point.items() if value is not None}
         label = given.pop("label", None) or None
-        terms = take_terms(given, entry.terms)
+        options = pop_options(given, entry.options)
         params = entry.declared.complete(given)
-        key = setting_key(entry.name, entry.declared.departures(params) | terms)
-        added = (*sorted(entry.declared.optional.intersection(params)), *terms)
-        return Setting(key, entry.revision, entry.name, params | terms, label, entry.code, added)
+        key = setting_key(entry.name, entry.declared.departures(params) | options)
+        added = (*sorted(entry.declared.optional.intersection(params)), *options)
+        return Setting(key, entry.revision, entry.name, params | options, label, entry.code, added)
 
 
 @dataclass
 class Block:
+    """One block of a grid, with an entry for each algorithm or function that it names."""
+
     place: KeyPath
-    variants: list[Variant]
+    variants: list[BlockEntry]
     exclude: GivenValue | None
     functions: GivenValue | None
     samples: int | None = None
@@ -110,14 +116,14 @@ class Block:
     @property
     def size(self) -> int:
         """How many settings it expands to, at most."""
-        most = self.samples or (PROBES * len(self.variants) if self.drawn else math.inf)
+        most = self.samples or (CHECKED_SETTINGS * len(self.variants) if self.drawn else math.inf)
         return int(min(most, sum(variant.size for variant in self.variants)))
 
 
-def read_block(side: str, number: int, source: GivenValue, context: Context) -> Block:
-    """Read the `number`th block of a side, noting its mistakes."""
-    mistakes = context.mistakes
-    keys = table(source, BLOCK_KEYS[side], mistakes)
+def read_block(side: str, number: int, source: GivenValue, context: BlockContext) -> Block:
+    """Read the `number`th block of a `side`, "algorithms" or "functions", noting its errors."""
+    errors = context.errors
+    keys = table(source, BLOCK_KEYS[side], errors)
     scopes = ((), (side,), (side, str(number)))
     overrides = [override for override in context.overrides if override.scope in scopes]
     for override in overrides:
@@ -129,7 +135,7 @@ def read_block(side: str, number: int, source: GivenValue, context: Context) -> 
     layers = [defaults, own, *({o.key: o.given} for o in overrides)]
     if "name" not in keys and isinstance(source.value, Mapping):
         example = next(iter(BUILT_IN[side]))
-        mistakes.add(source.place, f'the block needs a name, such as name = "{example}"')
+        errors.add(source.place, f'the block needs a name, such as name = "{example}"')
     entries = _entries(side, keys, layers, context)
     parameters = [name for entry in entries for name in entry.parameters]
     samples, drawn = None, False
@@ -138,25 +144,25 @@ def read_block(side: str, number: int, source: GivenValue, context: Context) -> 
         drawn = context.tuning
         if given_samples:
             drawn, samples = True, 1  # If the count is a mistake, the ranges are none.
-            with mistakes.at(given_samples.place):
+            with errors.at(given_samples.place):
                 samples = scalar(given_samples.value, SAMPLES)
                 drawn = context.tuning or samples is not None
     for word, given in own.items():
         if entries and not match(word, parameters):
-            mistakes.add(given.place, stray_key(word, side, parameters))
+            errors.add(given.place, unknown_key_message(word, side, parameters))
     for override in overrides:
         override.used = override.used or match(override.key, parameters) is not None
 
-    variants = [Variant(entry, _applicable(entry, layers, mistakes)) for entry in entries]
+    variants = [BlockEntry(entry, _applicable(entry, layers, errors)) for entry in entries]
     is_set = {*keys, *(key for variant in variants for key in variant.given)}
-    groups = _zip_groups(keys.get("zip"), parameters, is_set, mistakes) if entries else []
+    groups = _zip_groups(keys.get("zip"), parameters, is_set, errors) if entries else []
     for index, variant in enumerate(variants):
         if "label" in keys:
             variant.given["label"] = keys["label"]
-        values = _values(variant, {key for group in groups for key in group}, drawn, mistakes)
+        values = _values(variant, {key for group in groups for key in group}, drawn, errors)
         values["name"] = [each.entry.name for each in variants]
         for group in groups:
-            with mistakes.at(keys["zip"].place):
+            with errors.at(keys["zip"].place):
                 steps = _zipped(group, values)
                 variant.axes.append([steps[index]] if "name" in group and entries[1:] else steps)
         del values["name"]
@@ -164,9 +170,9 @@ def read_block(side: str, number: int, source: GivenValue, context: Context) -> 
         variant.axes += [[{key: value} for value in values[key]] for key in alone]
         if (
             drawn
-            and sum(len(a) > 1 for a in variant.axes) + len(variant.spans) > limits.SAMPLED_AXES
+            and sum(len(a) > 1 for a in variant.axes) + len(variant.intervals) > limits.SAMPLED_AXES
         ):
-            mistakes.add(source.place, f"more axes than the limit of {limits.SAMPLED_AXES}")
+            errors.add(source.place, f"more axes than the limit of {limits.SAMPLED_AXES}")
             return Block(source.place, [], None, None)
         if not drawn and sum(each.size for each in variants[: index + 1]) > limits.SETTINGS:
             break  # The grid will be refused, so the other names' axes are not worth building.
@@ -185,23 +191,23 @@ def _pop_samples(own: KeyTable, overrides: list[Override]) -> GivenValue | None:
 
 
 def _entries(
-    side: str, keys: KeyTable, layers: list[KeyTable], context: Context
+    side: str, keys: KeyTable, layers: list[KeyTable], context: BlockContext
 ) -> list[CatalogEntry]:
     """What the block names, or nothing if any name is wrong."""
-    mistakes = context.mistakes
-    names = texts(keys.get("name"), mistakes)
-    files = texts(keys.get("files"), mistakes)
+    errors = context.errors
+    names = texts(keys.get("name"), errors)
+    files = texts(keys.get("files"), errors)
     given = {key: given.value for layer in layers for key, given in layer.items()}
     constraints = named_constraints(given) if side == "functions" else {}
     found = []
     for name in names:
-        with mistakes.at(keys["name"].place):
-            if ":" in name:
+        with errors.at(keys["name"].place):
+            if is_user_name(name):
                 code = _code(name, constraints, files, [*layers[1]], context)
-                found.append([users(side, code, given, [*layers[1]])])
+                found.append([users_entry(side, code, given, [*layers[1]])])
             elif constraints:
                 code = context.sources.code(checked(constraints), files)
-                found.append([constrained(entry, code) for entry in built_in(side, name)])
+                found.append([with_constraints(entry, code) for entry in built_in(side, name)])
             else:
                 found.append(built_in(side, name))
     if not names or len(found) < len(names):
@@ -209,19 +215,23 @@ def _entries(
         return []
     entries = [entry for entries in found for entry in entries]
     if files and not any(entry.code for entry in entries):
-        mistakes.add(
+        errors.add(
             keys["files"].place, "only a block that names a file or function of yours takes files"
         )
     return entries
 
 
 def _code(
-    name: str, constraints: dict[str, object], files: list[str], keys: list[str], context: Context
+    name: str,
+    constraints: dict[str, object],
+    files: list[str],
+    keys: list[str],
+    context: BlockContext,
 ) -> UserCode:
-    """A user's function with its constraints, but for a key that is an argument of its own."""
+    """A user's function with its constraints, unless it has an argument of that key's name."""
 
     def ours(code: UserCode) -> dict[str, object]:
-        free = [key.name for key in unclaimed(OBJECTIVE_OPTIONS, code.load(), keys)]
+        free = [key.name for key in keys_not_taken(OBJECTIVE_OPTIONS, code.load(), keys)]
         return {role: value for role, value in constraints.items() if role in free}
 
     try:
@@ -233,7 +243,7 @@ def _code(
     return context.sources.code({MAIN: name, **checked(ours(code))}, files)
 
 
-def stray_key(word: str, side: str, parameters: list[str], in_block: bool = True) -> str:
+def unknown_key_message(word: str, side: str, parameters: list[str], in_block: bool = True) -> str:
     """Why `word` is no key here, and where it belongs if that is known."""
     owners = {
         other: [each.name for each in declared.values() if match(word, each.defaults)]
@@ -258,27 +268,29 @@ def stray_key(word: str, side: str, parameters: list[str], in_block: bool = True
     return unknown("key", word, keys)
 
 
-def _applicable(entry: CatalogEntry, layers: list[KeyTable], mistakes: GridErrors) -> KeyTable:
-    """The entry's parameters as the last layer that sets each gives them."""
-    spelt = (respell(layer, entry.parameters, mistakes) for layer in layers)
+def _applicable(entry: CatalogEntry, layers: list[KeyTable], errors: GridErrors) -> KeyTable:
+    """The entry's parameters. Of the defaults, the block and the overrides, the last one wins."""
+    spelt = (respell(layer, entry.parameters, errors) for layer in layers)
     return {key: each for layer in spelt for key, each in layer.items() if key in entry.parameters}
 
 
 def _values(
-    variant: Variant, zipped: set[str], drawn: bool, mistakes: GridErrors
+    variant: BlockEntry, zipped: set[str], drawn: bool, errors: GridErrors
 ) -> dict[str, list[Any]]:
-    """The values of each key. Continuous ranges go to the variant's spans instead."""
+    """The values of each key. Continuous ranges go to the variant's intervals instead."""
     parameters = variant.entry.parameters
     values: dict[str, list[Any]] = {}
     for key, given in variant.given.items():
-        with mistakes.at(given.place):
+        with errors.at(given.place):
             if key == "label":
-                if labels := texts(given, mistakes):
+                if labels := texts(given, errors):
                     values[key] = labels
                 if labels[1:] and key not in zipped:
                     raise InputError('several labels must move with an axis: zip = ["label", ...]')
-            elif drawn and key not in zipped and (found := span(given.value, parameters[key])):
-                variant.spans[key] = found
+            elif (
+                drawn and key not in zipped and (found := interval_of(given.value, parameters[key]))
+            ):
+                variant.intervals[key] = found
             elif key in LISTS and parameters[key].optional:
                 values[key] = [listed(key, given.value)]
             elif _is_per_variable(variant.entry, key):
@@ -292,7 +304,7 @@ def _values(
 
 
 def _is_per_variable(entry: CatalogEntry, key: str) -> bool:
-    bound = key in BOUNDS or (key in START_BOX and entry.parameters[key].optional)
+    bound = key in BOUNDS or (key in START_BOUNDS and entry.parameters[key].optional)
     return bound and isinstance(entry.declared, Objective)
 
 
@@ -313,7 +325,7 @@ def _bounds_axis(given: object, entry: CatalogEntry, key: str, zipped: bool) -> 
 
 
 def _zip_groups(
-    given: GivenValue | None, parameters: list[str], is_set: set[str], mistakes: GridErrors
+    given: GivenValue | None, parameters: list[str], is_set: set[str], errors: GridErrors
 ) -> list[list[str]]:
     if given is None:
         return []
@@ -324,18 +336,18 @@ def _zip_groups(
         for group in groups
     ):
         example = 'zip = ["swarm_size", "iterations"]'
-        mistakes.add(given.place, f"zip lists two or more keys that move together: {example}")
+        errors.add(given.place, f"zip lists two or more keys that move together: {example}")
         return []
     known = ["name", "label", *parameters]
     groups = [[match(word, known) or word for word in group] for group in groups]
     flat = [key for group in groups for key in group]
     for key in flat:
         if key not in known:
-            mistakes.add(given.place, unknown("key", key, known))
+            errors.add(given.place, unknown("key", key, known))
         elif key not in is_set:
-            mistakes.add(given.place, f"zip names {key}, which is not set")
+            errors.add(given.place, f"zip names {key}, which is not set")
         elif flat.count(key) > 1:
-            mistakes.add(given.place, f"{key} is zipped twice")
+            errors.add(given.place, f"{key} is zipped twice")
         else:
             continue
         return []

@@ -9,17 +9,23 @@ from sweep.errors import InputError
 from sweep.text import show
 from sweep.usercode import UserCode, find_code
 from sweep.usercode.code import FunctionReference
-from sweep.usercode.discover.finding import Live, check_loads
+from sweep.usercode.discover.finding import PassedFunctions, check_loads
 
 Stored = Callable[[Iterable[FunctionReference], str], UserCode]
 """Gives the code of these pieces and this revision."""
 
 
 class CodeSources:
+    """Finds the users' code that a grid names, once for each name, and records where it is."""
+
     def __init__(
-        self, base: Path, live: Live, saved: Sequence[Any] = (), stored: Stored | None = None
+        self,
+        base: Path,
+        passed: PassedFunctions,
+        saved: Sequence[Any] = (),
+        stored: Stored | None = None,
     ) -> None:
-        self._base, self._live, self._stored = base, live, stored
+        self._base, self._passed, self._stored = base, passed, stored
         self._earlier = {(*map(tuple, e["names"].items()), *e["files"]): e for e in saved}
         self._found: dict[tuple[Any, ...], UserCode] = {}
         self.saved: list[dict[str, Any]] = []
@@ -38,7 +44,7 @@ class CodeSources:
                 code = self._stored(pieces, earlier["revision"])
                 check_loads(code)
             else:
-                code = find_code(names, self._base, self._data(files), self._live)
+                code = find_code(names, self._base, self._data(files), self._passed)
             self._found[key] = code
             if code.travels:
                 asked = {"names": dict(names), "files": [*files]}

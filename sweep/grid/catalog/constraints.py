@@ -8,21 +8,22 @@ from functions.introspection import keywords_of
 from functions.parameters import Params
 from sweep.errors import InputError
 from sweep.grid.catalog.problem_options import CONSTRAINTS
-from sweep.grid.model import Setting
+from sweep.grid.model import Setting, is_user_name
 from sweep.text import match, show
 from sweep.usercode import UserCode
 from sweep.usercode.trial_context import with_generator
 
 
 def named_constraints(given: Params) -> dict[str, object]:
-    """What a block gives for the two keys, by role."""
+    """The values of a block's `constraints` and `equalities`, for those that it sets."""
     found = {role: value for word, value in given.items() if (role := match(word, CONSTRAINTS))}
     return {role: found[role] for role in CONSTRAINTS if found.get(role) not in (None, "none")}
 
 
 def checked(named: Mapping[str, object]) -> dict[str, str]:
+    """The same values, once each is known to name one function."""
     for role, name in named.items():
-        if not isinstance(name, str) or ":" not in name:
+        if not isinstance(name, str) or not is_user_name(name):
             raise InputError(
                 f'{role} names one function, as in "model.py:g", not {show(name)}. '
                 "For several, let it return a list of values"
@@ -38,7 +39,7 @@ def functions_of(code: UserCode) -> Iterator[tuple[str, Callable[..., Any]]]:
 
 
 def constraints_of(setting: Setting, params: Params, seed: bytes) -> list[Constraint]:
-    """Each gets those of `params` that it names."""
+    """The constraints of a setting, each bound to those of `params` that it takes."""
     found = []
     tolerance = setting.options.get("equality_tolerance", EQUALITY_TOLERANCE)
     for role in (role for role in CONSTRAINTS if role in setting.added):

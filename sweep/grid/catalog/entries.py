@@ -14,6 +14,7 @@ from functions.introspection import keywords_of
 from functions.parameters import Declared, Params
 from functions.registry import SUITE_FUNCTIONS, SUITES
 from functions.suites.declaration import MissingData
+from sweep.columns import FAILURE
 from sweep.compat import ioh_functions
 from sweep.errors import InputError
 from sweep.grid.catalog.constraints import constraints_of, functions_of
@@ -21,14 +22,14 @@ from sweep.grid.catalog.problem_options import (
     FUNCTION_OPTIONS,
     OBJECTIVE_OPTIONS,
     moves_optimum,
-    terms_of,
+    problem_options,
 )
 from sweep.grid.model import RESULT_COLUMNS, Setting
 from sweep.text import match, show, unknown
 from sweep.usercode import UserCode
 from sweep.usercode.parameters.objective import (
-    BOX,
-    BOX_COLUMNS,
+    DOMAIN_COLUMNS,
+    DOMAIN_PARAMETERS,
     Objective,
     objective_problem,
 )
@@ -49,15 +50,13 @@ BLOCK_KEYS = {
     "algorithms": ("name", "label", "zip", "exclude", "files", "functions"),
     "functions": ("name", "label", "zip", "exclude", "files"),
 }
-TERMS = {"algorithms": (), "functions": FUNCTION_OPTIONS}
+OPTION_KEYS = {"algorithms": (), "functions": FUNCTION_OPTIONS}
 _RESERVED = {
     *RESULT_COLUMNS,
-    *BOX_COLUMNS,
+    *DOMAIN_COLUMNS,
     *BLOCK_KEYS["algorithms"],
     "directory",
-    "failure_kind",
-    "failure_message",
-    "failure_traceback",
+    *FAILURE,
 }
 
 
@@ -68,7 +67,7 @@ class CatalogEntry:
     declared: Declared
     revision: str
     code: UserCode | None = None
-    terms: tuple[Parameter, ...] = ()
+    options: tuple[Parameter, ...] = ()
     """The keys that a function block takes besides the function's own."""
 
     @property
@@ -77,7 +76,9 @@ class CatalogEntry:
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
-        return {parameter.name: parameter for parameter in (*self.declared.parameters, *self.terms)}
+        return {
+            parameter.name: parameter for parameter in (*self.declared.parameters, *self.options)
+        }
 
 
 def built_in(side: str, name: str) -> list[CatalogEntry]:
@@ -94,7 +95,7 @@ def built_in(side: str, name: str) -> list[CatalogEntry]:
             raise InputError(f"name the function in that file too: {show(name + ':my_function')}")
         raise InputError(unknown(side.removesuffix("s"), name, [*suites, *BUILT_IN[side]]))
     return [
-        CatalogEntry(each, each.revision, terms=TERMS[side])
+        CatalogEntry(each, each.revision, options=OPTION_KEYS[side])
         for each in suites.get(found) or [BUILT_IN[side][found]]
     ]
 
@@ -111,43 +112,45 @@ def with_data(setting: Setting) -> Setting:
     return replace(setting, data=data) if data else setting
 
 
-def users(side: str, code: UserCode, given: Params, keys: Sequence[str]) -> CatalogEntry:
+def users_entry(side: str, code: UserCode, given: Params, keys: Sequence[str]) -> CatalogEntry:
     """Declare a user's function. Those of `keys` that it does not name go to its `**kwargs`."""
     function = code.load()
-    _warn_if_swallowed(
+    _warn_if_taken_by_kwargs(
         function, code.name, LIMITS if side == "algorithms" else OBJECTIVE_OPTIONS, keys
     )
     if side == "algorithms":
         algorithm = users_algorithm(function, code.name, code.revision, given, keys)
         return CatalogEntry(algorithm, code.revision, code)
-    own = {each.name: each for each in _of_objective(function, code.name, given, keys)}
-    terms = unclaimed(OBJECTIVE_OPTIONS, function, keys)
+    own = {each.name: each for each in _objective_parameters(function, code.name, given, keys)}
+    options = keys_not_taken(OBJECTIVE_OPTIONS, function, keys)
     for name, constraint in functions_of(code):
-        terms = unclaimed(terms, constraint, ())
-        for each in _of_objective(constraint, name, given, ()):
+        options = keys_not_taken(options, constraint, ())
+        for each in _objective_parameters(constraint, name, given, ()):
             first = own.setdefault(each.name, each).default
             if each.default not in (first, REQUIRED) and not match(each.name, given):
                 raise InputError(
                     f"{name} shares the parameter {show(each.name)} with {code.name}, but not "
                     "its default. Set it in the grid"
                 )
-    objective = Objective(name=code.name, summary="", source="", parameters=(*BOX, *own.values()))
-    return CatalogEntry(objective, code.revision, code, terms)
+    objective = Objective(
+        name=code.name, summary="", source="", parameters=(*DOMAIN_PARAMETERS, *own.values())
+    )
+    return CatalogEntry(objective, code.revision, code, options)
 
 
-def _of_objective(
+def _objective_parameters(
     function: Callable[..., Any], name: str, given: Params, keys: Sequence[str]
 ) -> tuple[Parameter, ...]:
     declared = objective_arguments(function, name)
     if wants_generator(function) and not match("rng", given):
         declared = [each for each in declared if each.name != "rng"]
-    return _own(function, name, declared, BOX, given, keys)
+    return _own_parameters(function, name, declared, DOMAIN_PARAMETERS, given, keys)
 
 
-def constrained(entry: CatalogEntry, code: UserCode) -> CatalogEntry:
+def with_constraints(entry: CatalogEntry, code: UserCode) -> CatalogEntry:
     """A built-in function with the user's constraints."""
     for name, constraint in functions_of(code):
-        for each in _of_objective(constraint, name, {}, ()):
+        for each in _objective_parameters(constraint, name, {}, ()):
             if each.default is REQUIRED:
                 raise InputError(
                     f"beside a built-in function, {name} needs a default for {each.name}"
@@ -158,28 +161,32 @@ def constrained(entry: CatalogEntry, code: UserCode) -> CatalogEntry:
 def users_algorithm(
     function: Callable[..., Any], name: str, revision: str, given: Params, keys: Sequence[str]
 ) -> Algorithm:
+    """Declare a user's algorithm, with the types that its defaults and the `given` values imply."""
     from algorithms.engine.external import own_arguments
 
     try:
         declared = own_arguments(function)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name}: {error}") from None
-    limits = unclaimed(LIMITS, function, keys)
+    limits = keys_not_taken(LIMITS, function, keys)
     common = _external(function, name, revision, (), limits).parameters
-    own = _own(function, name, declared, common, given, keys)
+    own = _own_parameters(function, name, declared, common, given, keys)
     return _external(function, name, revision, own, limits)
 
 
-def unclaimed(
+def keys_not_taken(
     ours: Sequence[Parameter], function: Callable[..., Any], keys: Sequence[str]
 ) -> tuple[Parameter, ...]:
-    """A user's argument keeps its meaning if we add a key of its name, and so does `**kwargs`."""
+    """Those of our optional keys that the function does not take, by name or through `**kwargs`.
+
+    A user's argument keeps its meaning if we add a key of the same name.
+    """
     named, takes_any = keywords_of(function)
     claimed = [*named, *(keys if takes_any else ())]
     return tuple(each for each in ours if not any(match(word, [each.name]) for word in claimed))
 
 
-def _warn_if_swallowed(
+def _warn_if_taken_by_kwargs(
     function: Callable[..., Any], name: str, ours: Sequence[Parameter], keys: Sequence[str]
 ) -> None:
     named, takes_any = keywords_of(function)
@@ -192,7 +199,7 @@ def _warn_if_swallowed(
             )
 
 
-def _own(
+def _own_parameters(
     function: Callable[..., Any],
     name: str,
     declared: Sequence[inspect.Parameter],
@@ -226,6 +233,7 @@ def _external(
 
 
 def algorithm_for(setting: Setting) -> Algorithm:
+    """The runnable algorithm of a setting."""
     if setting.code is None:
         return ALGORITHMS[setting.name]
     return _users_algorithm_for(setting, setting.code, setting.code.space)
@@ -239,33 +247,34 @@ def _users_algorithm_for(setting: Setting, code: UserCode, space: object) -> Alg
 
 
 def _for_objective(function: Callable[..., Any], params: Params) -> dict[str, Any]:
-    """Without the parameters that only the constraints take."""
+    """The parameters without those that only the constraints take."""
     named, takes_any = keywords_of(function)
-    return {n: value for n, value in params.items() if takes_any or n in (*named, *BOX_COLUMNS)}
+    return {n: value for n, value in params.items() if takes_any or n in (*named, *DOMAIN_COLUMNS)}
 
 
 def problem_for(setting: Setting, instance_seed: bytes, noise_seed: bytes) -> Problem:
-    params, options = setting.own, setting.options
-    terms = terms_of(options, params["dimensions"])
-    is_users = ":" in setting.name
+    """Build the problem that a function setting poses in one trial."""
+    params, given_options = setting.own, setting.options
+    options = problem_options(given_options, params["dimensions"])
+    is_users = setting.is_users
     if setting.code and len(setting.code.pieces) > is_users:
         own = arguments(params) if is_users else {}
-        terms = replace(terms, constraints=constraints_of(setting, own, noise_seed))
+        options = replace(options, constraints=constraints_of(setting, own, noise_seed))
     if setting.code and is_users:
-        if terms.constraints:
+        if options.constraints:
             params = _for_objective(setting.code.load(), params)
         function = with_generator(setting.code.load(), params, noise_seed)
-        return objective_problem(function, arguments(params), terms)
+        return objective_problem(function, arguments(params), options)
     if setting.revision.startswith(ioh_functions.PREFIX):
         problem = ioh_functions.problem(SUITE_FUNCTIONS[setting.name], params)
     elif setting.name in SUITE_FUNCTIONS:
         problem = SUITE_FUNCTIONS[setting.name].build(params, setting.data)
     else:
         problem = FUNCTIONS[setting.name].build(params, instance_seed, noise_seed)
-    if not options:
+    if not given_options:
         return problem
     from functions.engine.apply_options import with_options
 
     return with_options(
-        replace(problem, optimum=None) if moves_optimum(options) else problem, terms
+        replace(problem, optimum=None) if moves_optimum(given_options) else problem, options
     )

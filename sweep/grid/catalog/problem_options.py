@@ -1,4 +1,4 @@
-"""The keys of a function block that put terms on the problem: integers, a start and the rest."""
+"""The optional keys of a function block: constraints, integers, starting points and direction."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,14 +12,14 @@ from sweep.errors import InputError
 from sweep.grid.parse.axes import scalar
 
 MOST_START_NUMBERS = 100_000
-START_BOX = ("start_lower", "start_upper")
+START_BOUNDS = ("start_lower", "start_upper")
 CONSTRAINTS = ("constraints", "equalities")
 LISTS = ("integers", "start")
 """A list here is one value and not an axis. Its column holds it as JSON."""
 
 
-def _key(name: str, kind: type, default: Any, meaning: str, *edges: Any, **more: Any) -> Parameter:
-    return replace(Parameter(name, kind, default, meaning, *edges, **more), optional=True)
+def _key(name: str, kind: type, default: Any, meaning: str, *limits: Any, **more: Any) -> Parameter:
+    return replace(Parameter(name, kind, default, meaning, *limits, **more), optional=True)
 
 
 FUNCTION_OPTIONS = (
@@ -32,7 +32,7 @@ FUNCTION_OPTIONS = (
         "start_lower",
         float,
         None,
-        "lower edge of where swarms start; unset: lower",
+        "lower bound of where swarms start; unset: lower",
         -MAX_MAGNITUDE,
         MAX_MAGNITUDE,
     ),
@@ -40,12 +40,12 @@ FUNCTION_OPTIONS = (
         "start_upper",
         float,
         None,
-        "upper edge of where swarms start; unset: upper",
+        "upper bound of where swarms start; unset: upper",
         -MAX_MAGNITUDE,
         MAX_MAGNITUDE,
     ),
     _key("start", str, None, "a point, or a list of points, for the first swarm"),
-    _key("integers", str, None, "the variables that are whole numbers, counted from 0"),
+    _key("integers", str, None, "the variables that are integers, counted from 0"),
     _key("maximize", bool, False, "seek the highest value"),
 )
 OBJECTIVE_OPTIONS = (
@@ -64,13 +64,13 @@ _COORDINATE = Parameter("start", float, 0.0, "", -MAX_MAGNITUDE, MAX_MAGNITUDE)
 
 
 def listed(key: str, given: object) -> str | None:
-    """The one spelling of a key of `LISTS`; None if it is empty."""
+    """The value of `integers` or `start` as canonical JSON, or None if it is empty."""
     if given is None or given == "none" or given == []:
         return None
     items: list[Any] = given if isinstance(given, list) else [given]
     if key == "integers":
         if any(isinstance(item, bool | list | Mapping) for item in items):
-            raise InputError("list the indices of the whole variables, from 0: integers = [0, 1]")
+            raise InputError("list the indices of the integer variables, from 0: integers = [0, 1]")
         return json.dumps(sorted({scalar(item, _INDEX) for item in items}))
     points = items if all(isinstance(item, list) for item in items) else [items]
     if (count := sum(map(len, points))) > MOST_START_NUMBERS:
@@ -78,32 +78,32 @@ def listed(key: str, given: object) -> str | None:
     return json.dumps([[scalar(value, _COORDINATE) for value in point] for point in points])
 
 
-def take_terms(point: dict[str, Any], keys: Sequence[Parameter]) -> dict[str, Any]:
+def pop_options(point: dict[str, Any], keys: Sequence[Parameter]) -> dict[str, Any]:
     """Move those of `keys` that are set out of a point of the grid.
 
-    Like `lower`, a start box that differs by dimension goes to a column of its own, as JSON.
+    Like `lower`, start bounds that differ by dimension go to a column of their own, as JSON.
     """
     taken = {}
     for key in keys:
         value = point.pop(key.name, key.default)
-        if isinstance(value, tuple) and key.name in START_BOX:
+        if isinstance(value, tuple) and key.name in START_BOUNDS:
             taken[f"{key.name}_bounds"] = json.dumps(value)
         elif value != key.default:
             taken[key.name] = value
     return taken
 
 
-def terms_of(given: Params, dimensions: int) -> ProblemOptions:
-    """From what `take_terms` took."""
+def problem_options(given: Params, dimensions: int) -> ProblemOptions:
+    """The options that `pop_options` returned, in the form that builds a problem."""
 
-    def edge(name: str) -> list[float] | None:
+    def start_bound(name: str) -> list[float] | None:
         if name in given:
             return [given[name]] * dimensions
         return json.loads(given.get(f"{name}_bounds", "null"))
 
     return ProblemOptions(
-        start_lower=edge("start_lower"),
-        start_upper=edge("start_upper"),
+        start_lower=start_bound("start_lower"),
+        start_upper=start_bound("start_upper"),
         start=json.loads(given.get("start", "[]")) or (),
         integers=json.loads(given.get("integers", "[]")) or (),
         maximize=given.get("maximize", False),
@@ -117,7 +117,8 @@ def moves_optimum(given: Params) -> bool:
     return not given.keys().isdisjoint(["integers", "maximize", *CONSTRAINTS])
 
 
-def objections(given: Params, box: tuple[list[float], list[float]]) -> Iterator[Violation]:
+def objections(given: Params, bounds: tuple[list[float], list[float]]) -> Iterator[Violation]:
+    """The ways in which the options conflict with each other or with the bounds."""
     if "equality_tolerance" in given and "equalities" not in given:
         yield Violation("equality_tolerance", "the block has no `equalities` for it to apply to")
-    yield from terms_of(given, len(box[0])).objections(*box)
+    yield from problem_options(given, len(bounds[0])).objections(*bounds)

@@ -1,4 +1,4 @@
-"""Mistakes that show only when an algorithm setting meets a function setting."""
+"""Errors that show only when an algorithm setting is paired with a function setting."""
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,31 +6,33 @@ from collections.abc import Iterator, Mapping, Sequence
 from algorithms.engine.algorithm import SwarmAlgorithm
 from functions import Violation
 from functions.parameters import Declared
-from sweep.grid.catalog.problem_options import moves_optimum, terms_of
+from sweep.grid.catalog.problem_options import moves_optimum, problem_options
 from sweep.grid.model import Setting
 
 
 class CompatibilityCheck:
+    """Checks each algorithm setting against the functions that it is to run on."""
+
     def __init__(self, functions: Sequence[Setting], met: Mapping[str, int]) -> None:
-        """`met` has the mask of the functions that each algorithm's key meets."""
+        """`met` has, by algorithm key, a bit mask of the functions that the algorithm runs on."""
         self._functions, self._met = functions, met
         self._unknown = sum(1 << n for n, each in enumerate(functions) if not _knows_optimum(each))
         self._vectorized = sum(
             1 << n for n, each in enumerate(functions) if "vectorized" in each.added
         )
         self._starts: dict[int, int] = {}
-        """By a number of starting points, the mask of the functions that have so many."""
+        """By a number of starting points, the mask of the functions that have that many."""
         for n, each in enumerate(functions):
             if "start" in each.added:
-                count = len(terms_of(each.options, 0).start)
+                count = len(problem_options(each.options, 0).start)
                 self._starts[count] = self._starts.get(count, 0) | 1 << n
 
-    def clashes(self, setting: Setting, declared: Declared) -> Iterator[Violation]:
-        """Each names a parameter of the algorithm. A function's setting has none."""
+    def violations(self, setting: Setting, declared: Declared) -> Iterator[Violation]:
+        """The algorithm's parameters that do not suit its functions. A function has none."""
         met = self._met.get(setting.key, 0)
         if "stop_error" in setting.added and (unknown := met & self._unknown):
             function = self._functions[unknown.bit_length() - 1]
-            remedy = "Give `optimum` in its block" if ":" in function.name else "Remove stop_error"
+            remedy = "Give `optimum` in its block" if function.is_users else "Remove stop_error"
             yield Violation("stop_error", f"the optimum of {function.name} is unknown. {remedy}")
         whole_swarm = isinstance(declared, SwarmAlgorithm) and declared.whole_swarm
         if (
@@ -51,6 +53,6 @@ class CompatibilityCheck:
 
 
 def _knows_optimum(function: Setting) -> bool:
-    if ":" not in function.name:
+    if not function.is_users:
         return not moves_optimum(function.options)
     return function.parameters["optimum"] is not None

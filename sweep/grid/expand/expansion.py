@@ -1,6 +1,7 @@
-"""From blocks to distinct settings, and which algorithm settings meet which function settings.
+"""From blocks to distinct settings, and which algorithm settings run on which function settings.
 
-Each side is expanded, but never their product: that is left to `Grid.configurations`.
+Algorithms and functions are each expanded, but never their product: that is left to
+`Grid.configurations`. A set of function settings is a bit mask, in which bit n stands for the nth.
 """
 
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from itertools import islice
 from functions import Violation
 from sweep.grid import limits
 from sweep.grid.blocks.exclusion import Rule, chosen_functions, mask, matches, read_rules
-from sweep.grid.blocks.reader import PROBES, Block, Variant
+from sweep.grid.blocks.reader import CHECKED_SETTINGS, Block, BlockEntry
 from sweep.grid.catalog.entries import with_data
 from sweep.grid.catalog.problem_options import objections
 from sweep.grid.expand.compatibility import CompatibilityCheck
@@ -21,24 +22,26 @@ from sweep.grid.sampling.regions import Draw, Region, sample
 from sweep.text import show
 from sweep.usercode.parameters.signature import missing
 
-_MOST_PROBED = 2000
+_MOST_DRAWS = 2000
 """Draws in search of settings that `exclude`, at the top of the grid, leaves in."""
 
 
 @dataclass
-class _Candidate:
+class _BlockSetting:
     setting: Setting
-    variant: Variant
+    variant: BlockEntry
     block: Block
 
 
 @dataclass
 class Expansion:
+    """The distinct settings of a grid, their pairings, and the regions that were sampled."""
+
     pairings: list[Pairing] = field(default_factory=list)
     functions: list[Setting] = field(default_factory=list)
     columns: dict[str, dict[str, type]] = field(default_factory=dict)
     regions: dict[Region, KeyPath] = field(default_factory=dict)
-    """Those of the blocks whose settings are drawn, each with its block's place."""
+    """The regions of the blocks that are sampled or tuned, each with its block's path."""
     sampled: list[Draw] = field(default_factory=list)
     allowed: dict[KeyPath, int] = field(default_factory=dict)
     """The mask of the functions that each algorithm block runs on."""
@@ -53,7 +56,7 @@ class Expansion:
         return bits
 
 
-def check_size(blocks: dict[str, list[Block]], trials: int, mistakes: GridErrors) -> bool:
+def check_size(blocks: dict[str, list[Block]], trials: int, errors: GridErrors) -> bool:
     """Whether the grid is within the limits, from the lengths of its axes alone."""
     sizes = {side: sum(block.size for block in blocks[side]) for side in blocks}
     configurations = sizes["algorithms"] * sizes["functions"]
@@ -64,7 +67,7 @@ def check_size(blocks: dict[str, list[Block]], trials: int, mistakes: GridErrors
         (configurations * trials, "trials", limits.TOTAL_TRIALS),
     ):
         if count > limit:
-            mistakes.add(
+            errors.add(
                 (),
                 f"the grid makes at least {count:,} {what}, past the limit of {limit:,}. "
                 "Use coarser steps or `samples`, or split it into several grids",
@@ -74,15 +77,16 @@ def check_size(blocks: dict[str, list[Block]], trials: int, mistakes: GridErrors
 
 
 def expand(
-    blocks: dict[str, list[Block]], exclude: GivenValue | None, seed: int, mistakes: GridErrors
+    blocks: dict[str, list[Block]], exclude: GivenValue | None, seed: int, errors: GridErrors
 ) -> Expansion:
+    """Expand the blocks, apply `exclude`, and note every setting that breaks a rule."""
     result = Expansion()
     entries = {s: [v.entry for block in blocks[s] for v in block.variants] for s in blocks}
-    rules = read_rules(exclude, entries, mistakes) if all(entries.values()) else []
+    rules = read_rules(exclude, entries, errors) if all(entries.values()) else []
 
-    candidates = list(_candidates("functions", blocks["functions"], seed, result, mistakes))
+    candidates = list(_candidates("functions", blocks["functions"], seed, result, errors))
     every = [candidate.setting for candidate in candidates]
-    functions: dict[str, _Candidate] = {}
+    functions: dict[str, _BlockSetting] = {}
     for candidate in candidates:
         functions.setdefault(candidate.setting.key, candidate)
     position = {key: index for index, key in enumerate(functions)}
@@ -94,7 +98,7 @@ def expand(
     everything = (1 << len(functions)) - 1
     result.removed = [(r["algorithms"], distinct(mask(r["functions"], every))) for r in rules]
     result.allowed = {
-        block.place: distinct(chosen_functions(block.functions, every, mistakes))
+        block.place: distinct(chosen_functions(block.functions, every, errors))
         if block.functions and entries["functions"]
         else everything
         for block in blocks["algorithms"]
@@ -102,9 +106,9 @@ def expand(
 
     result.functions = [candidate.setting for candidate in functions.values()]
     met: dict[str, int] = {}
-    in_use: dict[str, list[_Candidate]] = {"algorithms": [], "functions": []}
+    in_use: dict[str, list[_BlockSetting]] = {"algorithms": [], "functions": []}
     any_met = 0
-    for candidate in _candidates("algorithms", blocks["algorithms"], seed, result, mistakes):
+    for candidate in _candidates("algorithms", blocks["algorithms"], seed, result, errors):
         setting = candidate.setting
         bits = result.meets(candidate.block.place, setting) & ~met.get(setting.key, 0)
         if bits or not functions:
@@ -114,42 +118,42 @@ def expand(
             in_use["algorithms"].append(candidate)
     in_use["functions"] = list(selected(functions.values(), any_met or everything))
 
-    meetings = CompatibilityCheck(result.functions, met)
+    compatibility = CompatibilityCheck(result.functions, met)
     for side, used in in_use.items():
-        _check_rules(used, meetings, mistakes)
-        result.columns[side] = _columns(used, result.columns.get("algorithms", {}), mistakes)
-    with mistakes.at(("functions",)):
+        _check_rules(used, compatibility, errors)
+        result.columns[side] = _columns(used, result.columns.get("algorithms", {}), errors)
+    with errors.at(("functions",)):
         result.functions = list(map(with_data, result.functions))
     return result
 
 
 def _candidates(
-    side: str, blocks: list[Block], seed: int, result: Expansion, mistakes: GridErrors
-) -> Iterator[_Candidate]:
+    side: str, blocks: list[Block], seed: int, result: Expansion, errors: GridErrors
+) -> Iterator[_BlockSetting]:
     for block in blocks:
         entries = {side: [variant.entry for variant in block.variants]}
         rules: list[Rule] = []
         if block.variants:
-            rules = [rule[side] for rule in read_rules(block.exclude, entries, mistakes)]
+            rules = [rule[side] for rule in read_rules(block.exclude, entries, errors)]
         if block.drawn:
-            yield from _drawn(block, rules, seed, result, mistakes)
+            yield from _drawn(block, rules, seed, result, errors)
             continue
         for variant in block.variants:
             for setting in map(variant.setting, variant.points()):
                 if not any(matches(rule, setting) for rule in rules):
-                    yield _Candidate(setting, variant, block)
+                    yield _BlockSetting(setting, variant, block)
 
 
 def _drawn(
-    block: Block, rules: list[Rule], seed: int, result: Expansion, mistakes: GridErrors
-) -> Iterator[_Candidate]:
+    block: Block, rules: list[Rule], seed: int, result: Expansion, errors: GridErrors
+) -> Iterator[_BlockSetting]:
     regions = [Region(variant, rules, seed) for variant in block.variants]
     result.regions |= dict.fromkeys(regions, block.place)
     if block.samples:
         draws = sample(regions, block.samples)
         result.sampled += draws
         if 0 < len(draws) < block.samples and any(r.size > limits.SETTINGS for r in regions):
-            mistakes.add(
+            errors.add(
                 block.place,
                 f"only {len(draws):,} samples were found, as nearly all settings are excluded or "
                 "impossible. Narrow the ranges",
@@ -157,49 +161,51 @@ def _drawn(
     else:
         draws = []
         for region in regions:
-            some = islice(region.draws(), _MOST_PROBED)
-            draws += islice((d for d in some if result.meets(block.place, d.setting)), PROBES)
+            some = islice(region.draws(), _MOST_DRAWS)
+            draws += islice(
+                (d for d in some if result.meets(block.place, d.setting)), CHECKED_SETTINGS
+            )
     for draw in draws:
-        yield _Candidate(draw.setting, draw.region.variant, block)
+        yield _BlockSetting(draw.setting, draw.region.variant, block)
     for region in regions:
         if not any(draw.region is region for draw in draws) and not any(region.draws()):
             # One that breaks a rule is passed on, so that the user hears which.
             setting = region.variant.setting(region.point([0.5] * len(region.dimensions)))
             if not any(matches(rule, setting) for rule in rules):
-                yield _Candidate(setting, region.variant, block)
+                yield _BlockSetting(setting, region.variant, block)
 
 
 def _check_rules(
-    candidates: list[_Candidate], meetings: CompatibilityCheck, mistakes: GridErrors
+    candidates: list[_BlockSetting], compatibility: CompatibilityCheck, errors: GridErrors
 ) -> None:
     """Report the first setting of each block that breaks a rule on each parameter."""
     reported = set()
     for each in candidates:
         params, declared = each.setting.parameters, each.variant.entry.declared
         unset = list(missing(params)) if each.setting.code else []
-        broken = unset or declared.violations(params) or _in_terms(each)
-        for name, message in broken or meetings.clashes(each.setting, declared):
+        broken = unset or declared.violations(params) or _option_violations(each)
+        for name, message in broken or compatibility.violations(each.setting, declared):
             if (each.block.place, name) not in reported:
                 reported.add((each.block.place, name))
                 if any(key == name or key in message for key in each.variant.refused):
                     continue
                 given = each.variant.given.get(name)
-                mistakes.add(
+                errors.add(
                     given.place if given else (*each.block.place, name),
                     f"for {each.setting.name}, {message}",
                 )
 
 
-def _in_terms(each: _Candidate) -> list[Violation]:
-    if not (each.variant.entry.terms and each.setting.added):
+def _option_violations(each: _BlockSetting) -> list[Violation]:
+    if not (each.variant.entry.options and each.setting.added):
         return []
     return list(objections(each.setting.options, each.variant.entry.declared.box(each.setting.own)))
 
 
 def _columns(
-    candidates: list[_Candidate], taken: dict[str, type], mistakes: GridErrors
+    candidates: list[_BlockSetting], taken: dict[str, type], errors: GridErrors
 ) -> dict[str, type]:
-    """One type for each parameter of a side, none of them `taken` by the other side."""
+    """The column type of each parameter. It is an error to reuse a `taken` name."""
     columns: dict[str, type] = {}
     shapes = {(id(c.variant), *c.setting.parameters): c for c in candidates}
     for each in shapes.values():
@@ -212,7 +218,7 @@ def _columns(
             columns[name] = float if kinds == {int, float} else kind
             if name in taken or (len(kinds) > 1 and kinds != {int, float}):
                 rival = "an algorithm's parameter" if name in taken else "one of another type"
-                mistakes.add(
+                errors.add(
                     each.block.place,
                     f"the parameter {show(name)} of {each.setting.name} would share its column "
                     f"with {rival}. Rename yours",

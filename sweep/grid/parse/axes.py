@@ -12,7 +12,7 @@ from sweep.errors import InputError
 from sweep.grid import limits
 from sweep.text import match, show, unknown
 from sweep.usercode.parameters.signature import REQUIRED, unquoted
-from sweep.usercode.parameters.structures import Structured, is_range
+from sweep.usercode.parameters.structures import JsonParameter, is_range
 
 _RANGE_KEYS = ("from", "to", "step", "count", "log")
 _KINDS = {int: "an integer", float: "a number", bool: "true or false", str: "text in quotes"}
@@ -33,47 +33,47 @@ class Interval:
     first: Decimal
     last: Decimal
     log: bool
-    whole: bool
+    is_integer: bool
 
     @property
     def size(self) -> float:
-        if self.whole or self.first == self.last:
+        if self.is_integer or self.first == self.last:
             return int(self.last - self.first) + 1
         return math.inf
 
     def __contains__(self, value: Any) -> bool:
         return _is_number(value) and float(self.first) <= value <= float(self.last)
 
-    def at(self, share: float) -> float:
-        """The value that far along. Decimal arithmetic gives the same on every machine."""
+    def at(self, fraction: float) -> float:
+        """The value at this fraction of the range. Decimal arithmetic is alike on all machines."""
         with localcontext(_DRAWN):
             low, high = self._edges()
-            part = Decimal(share)
+            part = Decimal(fraction)
             value = (
                 low * ((high / low).ln() * part).exp() if self.log else low + (high - low) * part
             )
-            if self.whole:
+            if self.is_integer:
                 return min(max(round(value), int(self.first)), int(self.last))
             scale = min(value, high - low) if self.log else high - low
         with localcontext(_EXACT):
             value = round(value, _DRAWN_DIGITS - 1 - scale.adjusted()) if scale else self.first
         return float(min(max(value, self.first), self.last)) + 0.0
 
-    def shares(self) -> list[float]:
-        """How far along each of its integers lies."""
+    def fractions(self) -> list[float]:
+        """The fraction of the range at which each of its integers lies."""
         scale = math.log if self.log else float
         low, high = map(scale, self._edges())
         values = range(int(self.first), int(self.last) + 1)
         return [(scale(value) - low) / (high - low) for value in values]
 
     def _edges(self) -> tuple[Decimal, Decimal]:
-        margin = Decimal("0.5") if self.whole else 0
+        margin = Decimal("0.5") if self.is_integer else 0
         return self.first - margin, self.last + margin
 
 
-def span(given: object, parameter: Parameter) -> Interval | None:
-    """What `given` stands for, if it is a range without a step or a count."""
-    if not isinstance(given, Mapping) or isinstance(parameter, Structured):
+def interval_of(given: object, parameter: Parameter) -> Interval | None:
+    """The interval that `given` stands for, if it is a range without a step or a count."""
+    if not isinstance(given, Mapping) or isinstance(parameter, JsonParameter):
         return None
     numbers, log = _read_range(given, parameter)
     if "step" in numbers or "count" in numbers:
@@ -90,7 +90,7 @@ def axis(given: object, parameter: Parameter) -> list[Any]:
     """Every value that `given` stands for, in order."""
     values: list[Any] = []
     for item in given if isinstance(given, list) else [given]:
-        if isinstance(parameter, Structured):
+        if isinstance(parameter, JsonParameter):
             values += _range(item, _numeric(item, parameter)) if is_range(item) else [item]
         else:
             values += _range(item, parameter) if isinstance(item, Mapping) else [item]
@@ -108,7 +108,7 @@ def scalar(given: object, parameter: Parameter) -> Any:
     unset = value is None or (isinstance(value, str) and value.lower() == "none")
     if unset and parameter.default is None and value not in (parameter.choices or ()):
         return None
-    if isinstance(parameter, Structured):
+    if isinstance(parameter, JsonParameter):
         return parameter.value_of(value)
     value = _as_kind(value if parameter.kind is str else unquoted(value), parameter)
     if parameter.choices and isinstance(value, str) and value not in parameter.choices:
@@ -141,8 +141,8 @@ def _as_kind(value: object, parameter: Parameter) -> Any:
 
 def _numeric(ends: Any, parameter: Parameter) -> Parameter:
     """What a range stands for among the values of a parameter that also takes lists."""
-    whole = all(type(value) is int for value in ends.values())
-    return Parameter(parameter.name, int if whole else float, REQUIRED, "")
+    is_integer = all(type(value) is int for value in ends.values())
+    return Parameter(parameter.name, int if is_integer else float, REQUIRED, "")
 
 
 def _is_number(value: object) -> bool:
@@ -177,14 +177,14 @@ def _range(table: Mapping[str, object], parameter: Parameter) -> list[float] | l
     first, last = numbers["from"], numbers["to"]
     with localcontext(_EXACT):
         if "count" in numbers:
-            values = _counted(first, last, numbers["count"], log)
+            values = _by_count(first, last, numbers["count"], log)
             if parameter.kind is int:
                 return list(dict.fromkeys(round(value) for value in values))
         elif log:
             example = "{ from = 0.01, to = 1, count = 3, ... }"
             raise InputError(f"log = true needs a count: {example}{_OR_SAMPLES}")
         elif "step" in numbers or parameter.kind is int:
-            values = _stepped(first, last, numbers.get("step", Decimal(1)))
+            values = _by_step(first, last, numbers.get("step", Decimal(1)))
         else:
             raise InputError(f"a range of decimal numbers needs a step or a count{_OR_SAMPLES}")
     if parameter.kind is int and all(value == int(value) for value in values):
@@ -200,7 +200,7 @@ def _decimal(key: str, value: object) -> Decimal:
     return Decimal(repr(value))
 
 
-def _stepped(first: Decimal, last: Decimal, step: Decimal) -> list[Decimal]:
+def _by_step(first: Decimal, last: Decimal, step: Decimal) -> list[Decimal]:
     if step <= 0:
         raise InputError(f"step must be above 0, not {step}")
     steps = int((last - first) / step)
@@ -214,7 +214,7 @@ def _stepped(first: Decimal, last: Decimal, step: Decimal) -> list[Decimal]:
     return values
 
 
-def _counted(first: Decimal, last: Decimal, count: Decimal, log: bool) -> list[Decimal]:
+def _by_count(first: Decimal, last: Decimal, count: Decimal, log: bool) -> list[Decimal]:
     if count != int(count) or count < 2:
         raise InputError(f"count must be an integer of at least 2, not {count}")
     _check_length(int(count))

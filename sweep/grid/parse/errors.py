@@ -13,6 +13,8 @@ _MOST_SHOWN = 30
 
 
 class GridErrors:
+    """The errors found so far in one grid, each with its line and the path of its key."""
+
     def __init__(self, source: str, lines: Mapping[KeyPath, int]) -> None:
         self._source = source
         self._lines = lines

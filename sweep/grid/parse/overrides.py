@@ -1,4 +1,4 @@
-"""`--set key=value`."""
+"""Parsing `--set key=value`, which overrides a value of the grid."""
 
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -14,7 +14,7 @@ Overrides = Iterable[str] | Mapping[str, Any] | None
 
 @dataclass
 class Override:
-    """`scope` is what comes before the last dot: (), ("record",) or ("algorithms", "2")."""
+    """One override. `scope` is the part of its key before the last dot, such as ("record",)."""
 
     scope: tuple[str, ...]
     key: str
@@ -28,6 +28,7 @@ class Override:
 
 
 def pairs(overrides: Overrides) -> list[tuple[str, Any]]:
+    """The key and value of each override, whether they come as texts or as a mapping."""
     if isinstance(overrides, Mapping):
         return list(overrides.items())
     found = []

@@ -1,4 +1,4 @@
-"""A grid's tables, with each value tied to the place where it was given."""
+"""Reading the TOML tables of a grid, keeping the path of each value for error messages."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
@@ -8,6 +8,8 @@ from sweep.text import match, show
 
 
 class GivenValue(NamedTuple):
+    """A value as the user gave it, and the path of its key."""
+
     value: Any
     place: KeyPath
 
@@ -15,24 +17,25 @@ class GivenValue(NamedTuple):
 KeyTable = dict[str, GivenValue]
 
 
-def table(given: GivenValue | None, keys: Iterable[str], mistakes: GridErrors) -> KeyTable:
+def table(given: GivenValue | None, keys: Iterable[str], errors: GridErrors) -> KeyTable:
     """The entries of a table. A key that spells one of `keys` gets that spelling."""
     if given is None:
         return {}
     if not isinstance(given.value, Mapping):
-        mistakes.add(given.place, f"expected a table, not {show(given.value)}")
+        errors.add(given.place, f"expected a table, not {show(given.value)}")
         return {}
     entries = {key: GivenValue(value, (*given.place, key)) for key, value in given.value.items()}
-    return respell(entries, keys, mistakes)
+    return respell(entries, keys, errors)
 
 
-def respell(entries: KeyTable, keys: Iterable[str], mistakes: GridErrors) -> KeyTable:
+def respell(entries: KeyTable, keys: Iterable[str], errors: GridErrors) -> KeyTable:
+    """Rename each key that differs from one of `keys` only in case, hyphens or underscores."""
     keys = list(keys)
     spelt: KeyTable = {}
     for word, given in entries.items():
         key = match(word, keys) or word
         if key in spelt:
-            mistakes.add(given.place, f"{key} is given twice, in two spellings")
+            errors.add(given.place, f"{key} is given twice, in two spellings")
         spelt[key] = given
     return spelt
 
@@ -46,10 +49,10 @@ def items(given: GivenValue | None) -> list[GivenValue]:
     return [GivenValue(item, (*given.place, index)) for index, item in enumerate(given.value)]
 
 
-def texts(given: GivenValue | None, mistakes: GridErrors) -> list[str]:
+def texts(given: GivenValue | None, errors: GridErrors) -> list[str]:
     """The value of a key that takes a text or a list of texts."""
     values = [item.value for item in items(given)]
     if given and not (values and all(isinstance(value, str) for value in values)):
-        mistakes.add(given.place, f"expected text, or a list of it, not {show(given.value)}")
+        errors.add(given.place, f"expected text, or a list of it, not {show(given.value)}")
         return []
     return values

@@ -1,4 +1,4 @@
-"""One name of a block as a space to draw settings from, each axis a side of the unit cube."""
+"""Drawing settings of an algorithm: each swept parameter is one dimension of the unit cube."""
 
 import itertools
 import math
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sweep.grid.blocks.exclusion import Rule, matches
-from sweep.grid.blocks.reader import Axis, Variant
+from sweep.grid.blocks.reader import Axis, BlockEntry
 from sweep.grid.model import Setting
 from sweep.grid.parse.axes import Interval
 from sweep.grid.sampling import sobol
@@ -16,7 +16,7 @@ UnitPoint = Sequence[float]
 """A number from 0 to 1 for each dimension."""
 
 
-class Listed:
+class ListedAxis:
     """An axis of given values. They are sorted, so their order in the file does not matter."""
 
     def __init__(self, steps: Axis) -> None:
@@ -29,45 +29,50 @@ class Listed:
         self._steps = [distinct[key] for key in sorted(distinct)]
         self.size: float = len(self._steps)
         self.even = True
-        """Whether its values have equal shares of the side."""
+        """Whether its values have equal parts of the unit interval."""
 
-    def at(self, share: float) -> dict[str, Any]:
-        return self._steps[min(int(share * self.size), len(self._steps) - 1)]
+    def at(self, fraction: float) -> dict[str, Any]:
+        return self._steps[min(int(fraction * self.size), len(self._steps) - 1)]
 
     def shares(self) -> list[float]:
         return [(index + 0.5) / self.size for index in range(len(self._steps))]
 
 
-class Continuous:
+class ContinuousAxis:
+    """An axis that is a range without a step or a count."""
+
     ordered = True
 
-    def __init__(self, key: str, span: Interval) -> None:
+    def __init__(self, key: str, interval: Interval) -> None:
         self.keys = (key,)
-        self.size = span.size
-        self.even = span.whole and not span.log
-        self.shares = span.shares
-        self._span = span
+        self.size = interval.size
+        self.even = interval.is_integer and not interval.log
+        self.shares = interval.fractions
+        self._span = interval
 
-    def at(self, share: float) -> dict[str, Any]:
-        return {self.keys[0]: self._span.at(share)}
+    def at(self, fraction: float) -> dict[str, Any]:
+        return {self.keys[0]: self._span.at(fraction)}
 
 
 class Region:
-    def __init__(self, variant: Variant, excluded: Sequence[Rule], seed: int) -> None:
+    """The settings that a block allows for one algorithm, as a map from the unit cube."""
+
+    def __init__(self, variant: BlockEntry, excluded: Sequence[Rule], seed: int) -> None:
         self.variant = variant
         self.name = variant.entry.name
         self._excluded = excluded
         self._seed = seed
-        every: list[Listed | Continuous] = [Listed(steps) for steps in variant.axes]
-        every += [Continuous(key, span) for key, span in variant.spans.items()]
+        every: list[ListedAxis | ContinuousAxis] = [ListedAxis(steps) for steps in variant.axes]
+        every += [ContinuousAxis(key, interval) for key, interval in variant.intervals.items()]
         self.dimensions = sorted((each for each in every if each.size > 1), key=lambda d: d.keys)
         self.fixed = {k: v for each in every if each.size == 1 for k, v in each.at(0.5).items()}
         self.size = math.prod(each.size for each in self.dimensions)
 
-    def point(self, place: UnitPoint) -> dict[str, Any]:
+    def point(self, unit_point: UnitPoint) -> dict[str, Any]:
+        """The parameter values at a point of the unit cube."""
         point = dict(self.fixed)
-        for dimension, share in zip(self.dimensions, place, strict=True):
-            point |= dimension.at(share)
+        for dimension, fraction in zip(self.dimensions, unit_point, strict=True):
+            point |= dimension.at(fraction)
         return point
 
     def allowed(self, point: Mapping[str, Any]) -> Setting | None:
@@ -82,25 +87,27 @@ class Region:
 
     def every(self) -> Iterator["Draw"]:
         """All allowed settings of a finite region."""
-        for place in itertools.product(*(each.shares() for each in self.dimensions)):
-            if setting := self.allowed(self.point(place)):
-                yield Draw(self, place, setting)
+        for unit_point in itertools.product(*(each.shares() for each in self.dimensions)):
+            if setting := self.allowed(self.point(unit_point)):
+                yield Draw(self, unit_point, setting)
 
     def draws(self) -> Iterator["Draw"]:
         """Distinct allowed settings in Sobol order, for as long as new ones turn up."""
         seen: set[str] = set()
-        places = sobol.points(len(self.dimensions), str(self._seed)) if self.dimensions else ()
-        for tried, place in enumerate(places):
+        unit_points = sobol.points(len(self.dimensions), str(self._seed)) if self.dimensions else ()
+        for tried, unit_point in enumerate(unit_points):
             if len(seen) == self.size or tried > 2000 + 50 * len(seen):
                 break
-            if (setting := self.allowed(self.point(place))) and setting.key not in seen:
+            if (setting := self.allowed(self.point(unit_point))) and setting.key not in seen:
                 seen.add(setting.key)
-                yield Draw(self, place, setting)
+                yield Draw(self, unit_point, setting)
         if self.size <= 2000 + 50 * len(seen):
             yield from (draw for draw in self.every() if draw.setting.key not in seen)
 
 
 class Draw(NamedTuple):
+    """A setting, with the region and the point of the unit cube that it came from."""
+
     region: Region
     place: UnitPoint
     setting: Setting
@@ -113,7 +120,7 @@ def interleave(streams: Iterable[Iterable[Draw]]) -> Iterator[Draw]:
 
 
 def sample(regions: Sequence[Region], count: int) -> list[Draw]:
-    """A larger count keeps the settings of a smaller one."""
+    """Up to `count` settings. A larger count keeps the settings of a smaller one."""
     if sum(region.size for region in regions) <= count:
         return [draw for region in regions for draw in region.every()]
     return list(itertools.islice(interleave(region.draws() for region in regions), count))

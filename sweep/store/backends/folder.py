@@ -22,11 +22,11 @@ class Folder(Protocol):
     location: str
     """The root as it can be shown to, and typed by, a user."""
 
-    patience: float
+    retry_seconds: float
     """For how many seconds a failing write is worth repeating."""
 
     replaces_safely: bool
-    """Whether a reader keeps the version that it opened, and an ousted writer cannot write."""
+    """Whether a reader keeps the version that it opened, and a replaced writer cannot write."""
 
     def exists(self) -> bool: ...
 
@@ -38,7 +38,7 @@ class Folder(Protocol):
 
     def open(self, name: str) -> pa.NativeFile: ...
 
-    def was_steady(self, name: str, file: pa.NativeFile) -> bool:
+    def was_unchanged(self, name: str, file: pa.NativeFile) -> bool:
         """Whether all that has been read from an open file is of one version."""
 
     def read(self, name: str) -> bytes | None:

@@ -5,7 +5,7 @@ sees the other. It yields to one that is writing, or that waits as it does and b
 holder posts again every few seconds. A claim whose process is known to be gone, or that stays the
 same for EXPIRY_SECONDS, is removed; no two clocks are compared for that.
 
-The lease only saves repeated work. No stored row depends on it: see `series.py`.
+The lease only saves repeated work. No stored row depends on it: see `parts/writer.py`.
 """
 
 import json
@@ -43,7 +43,10 @@ class LeaseBackend(Protocol):
 
 @dataclass(frozen=True)
 class Claim:
-    """The defaults describe a claim that is damaged, which is respected until it expires."""
+    """A launch's announcement that it writes to a directory, or waits to.
+
+    The defaults describe a claim that is damaged, which is respected until it expires.
+    """
 
     host: str = ""
     machine: str = ""
@@ -78,16 +81,18 @@ class TakenOver(RunError):
 
 
 class Lease:
+    """A context manager that makes this launch the only writer, and renews its claim."""
+
     def __init__(
         self,
-        board: LeaseBackend,
+        backend: LeaseBackend,
         location: str,
         notify: Callable[[str], None],
         have_lock: bool = False,
     ) -> None:
         self.launch = f"{int(time.time() * 1000):012x}{secrets.token_hex(4)}"
         """This launch's id. Ids sort by their start, which only ever breaks a tie."""
-        self._board = board
+        self._backend = backend
         self._location = location
         self._notify = notify
         self._have_lock = have_lock
@@ -127,20 +132,20 @@ class Lease:
     def _take(self) -> None:
         for tries_left in reversed(range(5)):
             try:
-                for launch in self._outwait_rivals():
-                    self._board.remove(launch)
+                for launch in self._wait_for_other_launches():
+                    self._backend.remove(launch)
                 return self._post(writing=True)
             except FileNotFoundError:  # A rival has just removed this claim.
                 if not tries_left:
                     raise
 
-    def _outwait_rivals(self) -> list[str]:
-        """Returns the launches whose claims are left, all of them dead."""
+    def _wait_for_other_launches(self) -> list[str]:
+        """Wait until every other claim is dead, and return the ids of those launches."""
         watched: dict[str, tuple[Claim, float]] = {}
         tell_at = time.monotonic() + 2 * RENEW_SECONDS
         while True:
             self._post(writing=False)
-            rivals, now = self._rivals(), time.monotonic()
+            rivals, now = self._other_claims(), time.monotonic()
             waiting_for = None
             for launch, claim in rivals.items():
                 if claim is None or claim.is_abandoned(self._have_lock):
@@ -170,8 +175,8 @@ class Lease:
         with self._renewing:
             if self._lost:
                 return
-            launches = self._board.launches()
-            writers = {k: c for k, c in self._rivals(launches).items() if c and c.writing}
+            launches = self._backend.launches()
+            writers = {k: c for k, c in self._other_claims(launches).items() if c and c.writing}
             # Of two that both think that they are the writer, the later goes on.
             if self.launch in launches and max(writers, default="") < self.launch:
                 with suppress(FileNotFoundError):
@@ -182,22 +187,22 @@ class Lease:
         started = _clocks()
         kernel = _kernel() if self._have_lock else ""
         claim = Claim(socket.gethostname(), _machine(), os.getpid(), time.time(), writing, kernel)
-        self._board.post(self.launch, json.dumps(asdict(claim)).encode(), create=not writing)
+        self._backend.post(self.launch, json.dumps(asdict(claim)).encode(), create=not writing)
         self._renewed = started
 
-    def _rivals(self, launches: list[str] | None = None) -> dict[str, Claim | None]:
-        launches = self._board.launches() if launches is None else launches
-        return {each: _read(self._board, each) for each in launches if each != self.launch}
+    def _other_claims(self, launches: list[str] | None = None) -> dict[str, Claim | None]:
+        launches = self._backend.launches() if launches is None else launches
+        return {each: _read(self._backend, each) for each in launches if each != self.launch}
 
     def _withdraw(self) -> None:
         with suppress(OSError):  # The claim then expires by itself.
-            self._board.remove(self.launch)
+            self._backend.remove(self.launch)
 
 
-def holder(board: LeaseBackend, have_lock: bool = False) -> Claim | None:
-    """A quick answer for display. Unlike taking the lease, it trusts the writer's clock."""
-    for launch in reversed(board.launches()):
-        claim = _read(board, launch)
+def holder(backend: LeaseBackend, have_lock: bool = False) -> Claim | None:
+    """The current writer's claim, for display. Unlike `Lease`, it trusts the writer's clock."""
+    for launch in reversed(backend.launches()):
+        claim = _read(backend, launch)
         if claim is None or not claim.writing or claim.is_abandoned(have_lock):
             continue
         stopped_here = claim.machine == _machine() and not have_lock
@@ -207,14 +212,15 @@ def holder(board: LeaseBackend, have_lock: bool = False) -> Claim | None:
 
 
 def refusal(location: str, rival: Claim | None) -> InputError:
+    """The error for a launch that finds the directory in use."""
     return InputError(
         f"Another launch is writing to {location}{f' ({rival})' if rival else ''}. "
         "Wait for it, stop it, or choose another --out."
     )
 
 
-def _read(board: LeaseBackend, launch: str) -> Claim | None:
-    data = board.read(launch)
+def _read(backend: LeaseBackend, launch: str) -> Claim | None:
+    data = backend.read(launch)
     if data is None:
         return None
     try:

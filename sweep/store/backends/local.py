@@ -1,4 +1,4 @@
-"""A results directory on a disk, which may be a network's."""
+"""A results directory on a local disk or a network file system."""
 
 import errno
 import os
@@ -24,13 +24,14 @@ T = TypeVar("T")
 
 
 class LocalFolder:
-    """A launch writes each file under WRITERS, sees that its permit is there, and renames the file.
+    """A folder on a disk, in which a launch that has lost its lease can no longer write.
 
-    Its successor removes first that permit and then those files, before it reads anything. So no
-    rename of the earlier launch can succeed any more, whatever it believes about its lock.
+    A launch writes each file under WRITERS, checks that its permit file is there, and renames the
+    file. Its successor removes first that permit and then those files, before it reads anything. So
+    no rename of the earlier launch can succeed any more, whatever it believes about its lock.
     """
 
-    patience = 0.0
+    retry_seconds = 0.0
     replaces_safely = True
 
     def __init__(self, location: str) -> None:
@@ -38,7 +39,7 @@ class LocalFolder:
         self.location = str(path)
         # Users' code may change the working directory while a serial launch is writing.
         self._root = path.absolute()
-        self._board = _Board(self._root / WRITERS)
+        self._backend = _LocalLeaseBackend(self._root / WRITERS)
         self._lease: Lease | None = None
 
     def exists(self) -> bool:
@@ -54,7 +55,7 @@ class LocalFolder:
     def open(self, name: str) -> pa.NativeFile:
         return pa.OSFile(str(self._root / name))
 
-    def was_steady(self, name: str, file: pa.NativeFile) -> bool:
+    def was_unchanged(self, name: str, file: pa.NativeFile) -> bool:
         return True  # When another takes its name, an open file keeps its content or goes stale.
 
     def read(self, name: str) -> bytes | None:
@@ -64,14 +65,14 @@ class LocalFolder:
         lease = self._lease
         if lease:
             lease.confirm()
-        unfinished = self._board.draft(lease.launch) if lease else self._root / _unfinished_name()
+        unfinished = self._backend.draft(lease.launch) if lease else self._root / _unfinished_name()
         try:
             with unfinished.open("xb") as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
             if lease:
-                self._board.show_permit(lease.launch)
+                self._backend.check_permit(lease.launch)
             self._rename(unfinished, name)
         except BaseException as fault:
             with suppress(OSError):
@@ -101,8 +102,10 @@ class LocalFolder:
                 # Not zero: `is_locked` in another process holds the lock for an instant.
                 have_lock = self._file_lock(stack, timeout=1)
             except Timeout:
-                raise refusal(self.location, holder(self._board)) from None
-            self._lease = stack.enter_context(Lease(self._board, self.location, notify, have_lock))
+                raise refusal(self.location, holder(self._backend)) from None
+            self._lease = stack.enter_context(
+                Lease(self._backend, self.location, notify, have_lock)
+            )
             try:
                 for name in self.names():
                     if name.startswith(UNFINISHED):
@@ -117,7 +120,7 @@ class LocalFolder:
                 have_lock = self._file_lock(stack, timeout=0.1)
         except Timeout:
             return True
-        return holder(self._board, have_lock) is not None
+        return holder(self._backend, have_lock) is not None
 
     def _file_lock(self, stack: ExitStack, timeout: float) -> bool:
         """Take the kernel's lock if the file system has one. It may hold on this machine only."""
@@ -138,8 +141,8 @@ class LocalFolder:
         _sync_directory(folder)
 
 
-class _Board:
-    """Each launch's permit, claim and drafts, side by side: pandas fails if a folder vanishes."""
+class _LocalLeaseBackend:
+    """Keeps all permits, claims and drafts in one folder: pandas fails if one vanishes."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -157,7 +160,7 @@ class _Board:
         draft = self.draft(launch)
         try:
             draft.write_bytes(claim)
-            self.show_permit(launch)
+            self.check_permit(launch)
             draft.replace(self._path / f"{launch}.json")
         except OSError:
             draft.unlink(missing_ok=True)
@@ -173,7 +176,7 @@ class _Board:
     def draft(self, launch: str) -> Path:
         return self._path / f"{launch}{_unfinished_name()}"
 
-    def show_permit(self, launch: str) -> None:
+    def check_permit(self, launch: str) -> None:
         """Raise if it is gone. An NFS client cannot answer this call from its cache."""
         try:
             os.utime(self._path / f"{launch}.permit")

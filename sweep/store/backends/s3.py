@@ -16,7 +16,9 @@ CLAIMS = "_lock"
 
 
 class S3Folder:
-    patience = 60.0
+    """A folder of objects under one prefix of a bucket."""
+
+    retry_seconds = 60.0
     replaces_safely = False
 
     def __init__(self, uri: str) -> None:
@@ -54,7 +56,7 @@ class S3Folder:
     def open(self, name: str) -> pa.NativeFile:
         return self._files.open_input_file(self._key(name))
 
-    def was_steady(self, name: str, file: pa.NativeFile) -> bool:
+    def was_unchanged(self, name: str, file: pa.NativeFile) -> bool:
         # Each read is a request for a range of whichever version is the latest at the time.
         return self._version(name) == file.metadata()
 
@@ -69,10 +71,10 @@ class S3Folder:
                 try:
                     data = file.read()
                 except OSError:
-                    if self.was_steady(name, file):
+                    if self.was_unchanged(name, file):
                         raise
                 else:
-                    if self.was_steady(name, file):
+                    if self.was_unchanged(name, file):
                         return data
 
     def write(self, name: str, data: bytes | pa.Buffer) -> None:
@@ -106,14 +108,14 @@ class S3Folder:
         bucket = self._root.partition("/")[0]
         if self._files.get_file_info(bucket).type == fs.FileType.NotFound:
             raise InputError(f"There is no bucket called {bucket}. Create it first.")
-        with Lease(_Board(self), self.location, notify) as self._lease:
+        with Lease(_S3LeaseBackend(self), self.location, notify) as self._lease:
             try:
                 yield self._lease
             finally:
                 self._lease = None
 
     def is_locked(self) -> bool:
-        return holder(_Board(self)) is not None
+        return holder(_S3LeaseBackend(self)) is not None
 
     def _version(self, name: str) -> dict[str, bytes] | None:
         """The object's ETag, size and time, or None if it is missing."""
@@ -127,7 +129,9 @@ class S3Folder:
         return f"{self._root}/{name}"
 
 
-class _Board:
+class _S3LeaseBackend:
+    """Keeps each launch's claim as one object."""
+
     def __init__(self, folder: S3Folder) -> None:
         self._folder = folder
 

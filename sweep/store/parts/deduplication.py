@@ -1,4 +1,4 @@
-"""Telling the rows that have been met before, among millions, in 16 bytes a row."""
+"""Recognizing duplicate rows among millions, with 16 bytes of memory for each row."""
 
 from collections.abc import Sequence
 
@@ -13,14 +13,14 @@ Mask = NDArray[np.bool_]
 _ODD = (0x9E3779B97F4A7C15, 0xD1B54A32D192ED03)
 
 
-class Seen:
-    """A set of 128-bit hashes, as sorted runs that merge whenever two are of a size."""
+class SeenRows:
+    """A set of 128-bit hashes of rows, as sorted runs that merge when two are of similar size."""
 
     def __init__(self) -> None:
         self._runs: list[tuple[Hashes, Hashes]] = []
 
     def add(self, rows: pa.Table, key: Sequence[str]) -> Mask:
-        """Which rows are new. Of several in this table that have one key, the last is."""
+        """Add rows, and return which are new. Of several here with one key, only the last is."""
         high, low = hashes(rows, key)
         order = np.argsort(high, kind="stable")
         high, low = high[order], low[order]

@@ -1,7 +1,7 @@
-"""The part that a launch is filling, in the two ways that disks and object stores allow.
+"""The Parquet part file that a launch is filling, in one class for disks and one for S3.
 
-Either way its rows are safe as soon as they are added, and the number of files follows the number
-of rows and not the hours.
+Either way its rows are safe as soon as they are added, and the number of files grows with the
+number of rows and not with time.
 """
 
 from collections.abc import Callable
@@ -14,12 +14,12 @@ from sweep.store.parts.reader import PartReader
 PART_BYTES = 8 * 2**20
 """A part's size in memory when it is full. This bounds the cost of rewriting the last one."""
 
-UNLISTED_SHARE = 1 / 4
+JOURNAL_FRACTION = 1 / 4
 """A journal becomes a part when it holds this many rows for each row that parts hold."""
 
 
 class GrowingPart:
-    """On a disk, the part is replaced by itself plus the new rows until it is full."""
+    """An open part on a disk. It is replaced by itself plus the new rows until it is full."""
 
     def __init__(
         self, parts: PartReader, number: int, launch: str, note: Callable[[str], None]
@@ -45,10 +45,10 @@ class GrowingPart:
 
 
 class JournaledPart:
-    """In an object store, rows wait in a journal that pandas does not list, and the part is
-    written once. So is each entry: a request that arrives late cannot undo a later one.
+    """An open part in an object store. Its rows wait in a journal of files that pandas ignores.
 
-    An entry takes in those before it that are not much larger, which keeps them few.
+    The part and each journal entry are written once, so a request that arrives late cannot undo a
+    later one. An entry merges in the earlier ones that are not much larger, which keeps them few.
     """
 
     def __init__(
@@ -82,7 +82,7 @@ class JournaledPart:
         return (
             self._closing
             or sum(rows.nbytes for rows in tables) >= PART_BYTES
-            or (bool(tables) and sum(map(len, tables)) >= earlier_rows * UNLISTED_SHARE)
+            or (bool(tables) and sum(map(len, tables)) >= earlier_rows * JOURNAL_FRACTION)
         )
 
     def close(self) -> int:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from sweep.store.columns import result_schema
 from sweep.store.errors import reading_from
-from sweep.store.parts.deduplication import Hashes, Mask, Seen, hashes
+from sweep.store.parts.deduplication import Hashes, Mask, SeenRows, hashes
 from sweep.store.parts.reader import PartReader, wanted_rows
 
 _STATE = ("trial_id", "finished_at", "revision", "label", "function_label")
@@ -20,6 +20,8 @@ _RELISTINGS = 50
 
 
 class Delta(NamedTuple):
+    """The result of one poll."""
+
     rows: pa.Table
     """The trials that no poll has given since the last that was `afresh`, each once."""
     afresh: bool
@@ -27,13 +29,16 @@ class Delta(NamedTuple):
     changed. `rows` is then the whole table, as it is on the first poll."""
 
 
-class _File(NamedTuple):
+class _FileState(NamedTuple):
     version: Hashable
     states: Hashes
 
 
 class PartPoller:
-    """Columns that the directory lacks are left out. A poll that raises can be repeated."""
+    """Returns the rows that are new since its last poll. A poll that raises can be repeated.
+
+    Columns that the directory lacks are left out.
+    """
 
     def __init__(
         self, parts: PartReader, columns: Sequence[str] | None, where: pc.Expression | None
@@ -42,8 +47,8 @@ class PartPoller:
         self._columns = columns
         self._where = where
         self._schema: pa.Schema | None = None
-        self._files: dict[str, _File] = {}
-        self._seen = Seen()
+        self._files: dict[str, _FileState] = {}
+        self._seen = SeenRows()
 
     def poll(self) -> Delta:
         with reading_from(self._parts.folder):
@@ -65,7 +70,7 @@ class PartPoller:
         pieces, changed = {}, {}
         for name in reversed([name for name in listing if name not in files]):
             rows = read(name)
-            changed[name] = _File(listing[name], hashes(rows, _STATE)[0])
+            changed[name] = _FileState(listing[name], hashes(rows, _STATE)[0])
             pieces[name] = self._piece(rows, columns)
         before = _states([file for name, file in self._files.items() if name not in files])
         afresh = (
@@ -75,7 +80,7 @@ class PartPoller:
         )
         if afresh:
             pieces |= {name: self._piece(read(name), columns) for name in files}
-            self._seen = Seen()
+            self._seen = SeenRows()
         self._schema, self._files = schema, files | changed
         new = []
         for name in reversed([name for name in listing if name in pieces]):
@@ -84,10 +89,10 @@ class PartPoller:
         return Delta(pa.concat_tables(new[::-1] or [schema.empty_table().select(columns)]), afresh)
 
     def _piece(self, rows: pa.Table, columns: list[str]) -> tuple[pa.Table, Mask, pa.Table]:
-        """The keys of all of a file's rows, which of them are wanted, and those."""
+        """The keys of all of a file's rows, the mask of the wanted rows, and those rows."""
         mask = wanted_rows(rows)
         return rows.select(self._parts.key), mask, rows.select(columns).filter(mask)
 
 
-def _states(files: list[_File]) -> Hashes:
+def _states(files: list[_FileState]) -> Hashes:
     return np.concatenate([np.empty(0, np.uint64), *(file.states for file in files)])

@@ -1,6 +1,6 @@
 """A series of Parquet files that together hold one table, and how to read it as it changes.
 
-A row can be in two files. The later one counts, in the order that `rank` gives.
+A row can be in two files. The later one counts, in the order that `file_order` gives.
 """
 
 import errno
@@ -17,25 +17,25 @@ import pyarrow.parquet as pq
 from sweep.errors import RunError
 from sweep.store.backends.folder import Folder
 from sweep.store.columns import IDENTITY, conform, widen
-from sweep.store.parts.deduplication import Mask, Seen
+from sweep.store.parts.deduplication import Mask, SeenRows
 
 FAILURES = "_failures"
 JOURNAL = "_journal"
-ASIDE = ".pq"
+SIDE_SUFFIX = ".pq"
 """Ends the names of Parquet files outside the table: DuckDB takes any *.parquet in any folder."""
 
 PART = re.compile(r"part-(\d{6,})(?:-([0-9a-f]{20}))?(?:-(\d{6,}))?\.(?:parquet|pq)")
 """A number, the launch that wrote it (none in format 1), and an entry's place in a journal."""
 
 Listing = dict[str, Hashable]
-"""Files in the order of `rank`, each with its version."""
+"""Files in the order of `file_order`, each with its version."""
 
 _RELISTINGS = 50
 _WANTED = "is wanted"
 _FORMAT = ds.ParquetFileFormat(
     default_fragment_scan_options=ds.ParquetFragmentScanOptions(page_checksum_verification=True)
 )
-_ALL_DIFFERENT = {
+_UNIQUE_COLUMNS = {
     "trial_id",
     "best_value",
     "error",
@@ -52,23 +52,23 @@ class DamagedPart(RunError):
 
 
 class PartReader:
-    """The rows of a directory, or with FAILURES its log of failures."""
+    """Reads the part files of a directory's results or, with FAILURES, of its log of failures."""
 
     def __init__(self, folder: Folder, subfolder: str = "") -> None:
         self.folder = folder
         self.key = ["trial_id", "finished_at"] if subfolder else ["trial_id"]
         """Rows that agree in these columns are one."""
         self._prefix = f"{subfolder}/" if subfolder else ""
-        self._suffix = ASIDE if subfolder else ".parquet"
+        self._suffix = SIDE_SUFFIX if subfolder else ".parquet"
         self._schemas: dict[tuple[str, Hashable], pa.Schema] = {}
 
     def name(self, number: int, launch: str, entry: int | None = None) -> str:
         if entry is None:
             return f"{self._prefix}part-{number:06}-{launch}{self._suffix}"
-        return f"{self._prefix}{JOURNAL}/part-{number:06}-{launch}-{entry:06}{ASIDE}"
+        return f"{self._prefix}{JOURNAL}/part-{number:06}-{launch}-{entry:06}{SIDE_SUFFIX}"
 
     def listing(self) -> Listing:
-        """Every part and journal entry. Rows that are on their way between the two are in it."""
+        """Every part and journal entry. It misses no row that is moving from one to the other."""
         parts, has_journal = self._list(self._prefix)
         while has_journal or not self.folder.replaces_safely:
             entries, _ = self._list(f"{self._prefix}{JOURNAL}/")
@@ -76,13 +76,13 @@ class PartReader:
             if parts.keys() == before.keys():
                 parts |= entries
                 break
-        return {name: parts[name] for name in sorted(parts, key=rank)}
+        return {name: parts[name] for name in sorted(parts, key=file_order)}
 
     def names(self) -> list[str]:
         return list(self.listing())
 
     def survey(self) -> tuple[Listing, pa.Schema | None]:
-        """A listing, and a schema that holds all of its rows, unless it is empty."""
+        """A listing, and a schema that fits all the rows. The schema is None without files."""
         for _ in range(_RELISTINGS):
             with suppress(FileNotFoundError):
                 return self._survey()
@@ -92,7 +92,7 @@ class PartReader:
         self, columns: Sequence[str] | None = None, where: ds.Expression | None = None
     ) -> Iterator[pa.Table]:
         """Each row once, a file at a time and the latest file first."""
-        seen, finished = Seen(), set()
+        seen, finished = SeenRows(), set()
         for relistings_left in reversed(range(_RELISTINGS)):
             listing, schema = self.survey()
             missing = None
@@ -127,7 +127,7 @@ class PartReader:
         columns: Sequence[str] | None = None,
         where: ds.Expression | None = None,
     ) -> pa.Table:
-        """Some columns of one part, and `where` as one more. Only those are fetched."""
+        """Fetch some columns of one part, with the result of `where` as one more column."""
         chosen = {c: ds.field(c) for c in (schema.names if columns is None else columns)}
         if where is not None:
             chosen[_WANTED] = where
@@ -172,7 +172,7 @@ class PartReader:
     def _survey(self) -> tuple[Listing, pa.Schema | None]:
         # The widest file is the first, which is widened first, or else the last of some launch.
         listing = self.listing()
-        last = {rank(name)[1]: name for name in listing}
+        last = {file_order(name)[1]: name for name in listing}
         files = [
             (name, listing[name]) for name in dict.fromkeys([*list(listing)[:1], *last.values()])
         ]
@@ -187,12 +187,12 @@ class PartReader:
             fragment = _FORMAT.make_fragment(file)
             _check_columns(fragment.physical_schema)
             yield fragment
-            if not self.folder.was_steady(name, file):
+            if not self.folder.was_unchanged(name, file):
                 raise ValueError("it was replaced while it was read")
 
 
-def rank(name: str) -> tuple[int, str, float, str]:
-    """Sorts a file after all that its launch had seen, and a part after its journal's entries."""
+def file_order(name: str) -> tuple[int, str, float, str]:
+    """Sort key: a file comes after all that its launch had seen, and a part after its journal."""
     match = PART.fullmatch(name.rpartition("/")[2])
     assert match is not None
     return int(match[1]), match[2] or "", int(match[3]) if match[3] else math.inf, name
@@ -211,7 +211,7 @@ def wanted_rows(selected: pa.Table) -> Mask:
 
 
 def encode(rows: pa.Table) -> pa.Buffer:
-    repeating = [field for field in rows.schema if field.name not in _ALL_DIFFERENT]
+    repeating = [field for field in rows.schema if field.name not in _UNIQUE_COLUMNS]
     sink = pa.BufferOutputStream()
     pq.write_table(
         rows,

@@ -1,7 +1,7 @@
 """Writing a series of parts so that no row can be lost, even if two launches write at once.
 
 - A launch adds rows only to files that bear its own id.
-- It takes a row out of a file only if a file of higher `rank` holds that trial, or SUPERSEDED
+- It takes a row out of a file only if a file later in `file_order` holds that trial, or SUPERSEDED
   holds the row. So two launches can never each drop a copy for the sake of the other's.
 - It edits a file in place only where no earlier launch can still write (`replaces_safely`).
   Elsewhere it writes a new file and deletes the old, and no name ever has two contents.
@@ -17,16 +17,26 @@ from contextlib import suppress
 import pyarrow as pa
 
 from sweep.store.columns import conform, widen
-from sweep.store.parts.deduplication import Mask, Seen
+from sweep.store.parts.deduplication import Mask, SeenRows
 from sweep.store.parts.open_part import GrowingPart, JournaledPart
-from sweep.store.parts.reader import ASIDE, DamagedPart, PartReader, encode, is_entry, rank
+from sweep.store.parts.reader import (
+    SIDE_SUFFIX,
+    DamagedPart,
+    PartReader,
+    encode,
+    file_order,
+    is_entry,
+)
 from sweep.store.side_files import DAMAGED, SUPERSEDED
 
 Edit = Callable[[pa.Table], pa.Table]
 
 
 class PartWriter:
-    """Use in this order: `scan` to the end, `reshape`, `append`, `close`; and again if need be."""
+    """Writes one table's part files.
+
+    Call `scan` to the end, then `reshape`, `append` and `close`; and repeat if need be.
+    """
 
     def __init__(self, parts: PartReader, launch: str, notify: Callable[[str], None]) -> None:
         self._parts = parts
@@ -36,8 +46,8 @@ class PartWriter:
         self._schema = pa.schema([])
         self._schemas: dict[str, pa.Schema] = {}
         self._repeats: dict[str, tuple[Mask, Mask]] = {}
-        """For files with rows that a later file has too: those, and those of them by other code."""
-        self._tail: GrowingPart | JournaledPart | None = None
+        """By file, masks of the rows that a later file repeats, and of those from other code."""
+        self._open_part: GrowingPart | JournaledPart | None = None
         self._next_number = 0
         self._rows_in_parts = 0
 
@@ -46,8 +56,8 @@ class PartWriter:
         self._close_journal()
         names = self._parts.names()
         self._schemas, self._repeats, self._rows_in_parts = {}, {}, 0
-        self._next_number = max([self._next_number, *(rank(name)[0] + 1 for name in names)])
-        trials, runs = Seen(), Seen()
+        self._next_number = max([self._next_number, *(file_order(name)[0] + 1 for name in names)])
+        trials, runs = SeenRows(), SeenRows()
         for name in reversed(names):
             try:
                 rows = self._parts.load(name)
@@ -72,7 +82,7 @@ class PartWriter:
         Readers take the first file's schema for all, so the first is widened first.
         """
         self._close_journal()
-        files = {name: self._schemas[name] for name in sorted(self._schemas, key=rank)}
+        files = {name: self._schemas[name] for name in sorted(self._schemas, key=file_order)}
         wider = widen([*files.values(), schema])
         stale = {n for n in files if files[n] != wider or n in self._repeats or is_entry(n)}
         if stale or edit or wider != self._schema:
@@ -94,15 +104,17 @@ class PartWriter:
 
     def close(self) -> None:
         """End the part that is being filled. All rows are then where pandas finds them."""
-        if self._tail:
-            self._rows_in_parts += self._tail.close()
-            self._tail = None
+        if self._open_part:
+            self._rows_in_parts += self._open_part.close()
+            self._open_part = None
 
     def is_empty(self) -> bool:
         return not self._schemas
 
     def keep_superseded(self, rows: pa.Table) -> None:
-        self._folder.write(f"{SUPERSEDED}/{time.time_ns()}-{self._launch}{ASIDE}", encode(rows))
+        self._folder.write(
+            f"{SUPERSEDED}/{time.time_ns()}-{self._launch}{SIDE_SUFFIX}", encode(rows)
+        )
 
     def _rewrite(self, name: str, edit: Edit | None, stale: bool) -> None:
         try:
@@ -134,21 +146,21 @@ class PartWriter:
             self.close()
 
     def _add(self, rows: pa.Table) -> None:
-        if self._tail is None:
+        if self._open_part is None:
             kind = GrowingPart if self._folder.replaces_safely else JournaledPart
-            self._tail = kind(self._parts, self._next_number, self._launch, self._note)
+            self._open_part = kind(self._parts, self._next_number, self._launch, self._note)
             self._next_number += 1
-        self._tail.add(rows)
+        self._open_part.add(rows)
 
     def _note(self, name: str) -> None:
         self._schemas[name] = self._schema
 
     def _close_if_due(self) -> None:
-        if self._tail and self._tail.is_due(self._rows_in_parts):
+        if self._open_part and self._open_part.is_due(self._rows_in_parts):
             self.close()
 
     def _close_journal(self) -> None:
-        if isinstance(self._tail, JournaledPart):
+        if isinstance(self._open_part, JournaledPart):
             self.close()
 
     def _set_aside(self, name: str) -> None:

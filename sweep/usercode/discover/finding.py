@@ -1,4 +1,4 @@
-"""From names such as `my_file.py:f` to code with a revision, checked to load."""
+"""Finding the code that a name such as `my_file.py:f` refers to, and computing its revision."""
 
 import hashlib
 import inspect
@@ -15,29 +15,32 @@ from typing import Any
 
 from sweep.errors import InputError
 from sweep.text import did_you_mean, show
-from sweep.usercode.code import MAIN, FunctionReference, Thawed, UserCode
-from sweep.usercode.discover.stale_modules import drifted, edited_since_start
-from sweep.usercode.sources.bundle import Collector, digest
+from sweep.usercode.code import MAIN, FunctionReference, UnpickledFunctions, UserCode
+from sweep.usercode.discover.stale_modules import edited_since_start, stale_names
+from sweep.usercode.sources.bundle import BundleCollector, digest
 from sweep.usercode.sources.locating import has_extensions, locate, root_of
 
-Live = Mapping[str, Callable[..., Any]]
+PassedFunctions = Mapping[str, Callable[..., Any]]
 """The functions that a Python caller passed, by the names that they were given."""
 
 _FORMS = '"my_file.py:my_function" or "package.module:name"'
 
 
 def find_code(
-    names: str | Mapping[str, str], base: Path, data: Sequence[Path] = (), live: Live | None = None
+    names: str | Mapping[str, str],
+    base: Path,
+    data: Sequence[Path] = (),
+    live: PassedFunctions | None = None,
 ) -> UserCode:
     """Find the code that a grid in `base` names: one function, or one for each of some roles.
 
     Its revision is a hash of the named files with what they import from beside them, and of the
-    functions that no file holds. If it reaches further, a second hash follows after a plus sign.
+    functions that no file holds. If it uses other files, a second hash follows a plus sign.
     """
     names = {MAIN: names} if isinstance(names, str) else names
     live = live or {}
-    collector = Collector(data)
-    pieces, cores, objects = [], {}, {}
+    collector = BundleCollector(data)
+    pieces, hashes, objects = [], {}, {}
     for role, name in names.items():
         if name.startswith("__main__:") and name in live:
             pieces.append(FunctionReference(role, name, None))
@@ -46,56 +49,59 @@ def find_code(
         piece, path = _resolve(role, name, base)
         pieces.append(piece)
         if piece.module and path:
-            cores[role] = collector.start_from(piece.module, path)
-    if data and not cores and not objects:
+            hashes[role] = collector.start_from(piece.module, path)
+    if data and not hashes and not objects:
         raise InputError(f"{pieces[0].module} is installed, not shipped, so it takes no `files`")
 
     code = UserCode(tuple(pieces), "")
     parts: dict[str, str] = {}
-    further: dict[str, bytes] = {}
+    unhashed: dict[str, bytes] = {}
     original = None
     if objects:
-        from sweep.usercode.pickling.pickler import Frozen, identify
+        from sweep.usercode.pickling.pickler import FunctionPickler, identify
 
-        frozen = Frozen(objects)
-        code, original = replace(code, pickled=frozen.pickled), Thawed(objects, frozen.generators)
-        _collect_reached(frozen.modules, collector)
-        for found in frozen.mentions:
-            collector.add_mentioned(found, None, base)
+        pickler = FunctionPickler(objects)
+        code, original = (
+            replace(code, pickled=pickler.pickled),
+            UnpickledFunctions(objects, pickler.generators),
+        )
+        _collect_reached(pickler.modules, collector)
+        for found in pickler.references:
+            collector.add_referenced(found, None, base)
         for role, function in objects.items():
-            cores[role], rest, named = identify(function, names[role])
+            hashes[role], rest, named = identify(function, names[role])
             parts |= named
             if role == MAIN:
                 code = replace(code, format_1_revision=identify(function, names[role], 1).core)
-            further |= {f"<{role}>": rest} if rest else {}
+            unhashed |= {f"<{role}>": rest} if rest else {}
 
-    code = _loaded(code, collector)
+    code = _load_and_collect(code, collector)
     for piece in pieces:
-        cores[piece.role] = cores.get(piece.role) or _installed_revision(code, piece)
-    revision = digest({role: core.encode() for role, core in cores.items()})
-    revision = cores[MAIN] if [*cores] == [MAIN] else revision
-    if further := further | collector.further(base):
-        revision += f"+{digest(further)[:8]}"
+        hashes[piece.role] = hashes.get(piece.role) or _installed_revision(code, piece)
+    revision = digest({role: core.encode() for role, core in hashes.items()})
+    revision = hashes[MAIN] if [*hashes] == [MAIN] else revision
+    if unhashed := unhashed | collector.unhashed_files(base):
+        revision += f"+{digest(unhashed)[:8]}"
     for file, content in code.bundle.files.items() if code.bundle else ():
         parts[Path(os.path.relpath(file, base)).as_posix()] = digest({Path(file).name: content})
 
     caveats = []
     if left_out := collector.left_out():
         caveats.append(
-            f"{code.name} seems to use {_some(left_out)}. What `files` does not list is not "
+            f"{code.name} seems to use {_first_few(left_out)}. What `files` does not list is not "
             "shipped or stored, and an edit of it goes unnoticed."
         )
     space = code.space
     passed = any(name in live for name in names.values())
-    drift = dict(drifted(space.modules)) if space and passed else {}
+    stale = dict(stale_names(space.modules)) if space and passed else {}
     in_files = (
         any(piece.module in code.bundle.modules for piece in pieces) if code.bundle else False
     )
-    if in_files or any(map(edited_since_start, drift.values())):
+    if in_files or any(map(edited_since_start, stale.values())):
         original = None
-    if drift:
+    if stale:
         caveats.append(
-            f"In this session, {_some([*drift])} differs from what its file gives. "
+            f"In this session, {_first_few([*stale])} differs from what its file gives. "
             + ("A serial run takes the session's, and workers " if original else "Trials ")
             + "take the file's, which is what the revision covers."
         )
@@ -103,7 +109,7 @@ def find_code(
 
 
 def _resolve(role: str, reference: str, base: Path) -> tuple[FunctionReference, Path | None]:
-    """The piece, and its module's file unless that is installed."""
+    """Parse a name. Returns the reference, and its module's file unless the module is installed."""
     if not reference.isprintable():
         raise InputError(f"{show(reference)} holds a backslash escape. Use forward slashes")
     if reference.startswith("__main__:"):
@@ -156,7 +162,7 @@ def _in_module(module: str, base: Path) -> Path | None:
     return None
 
 
-def _collect_reached(modules: Mapping[str, Path], collector: Collector) -> None:
+def _collect_reached(modules: Mapping[str, Path], collector: BundleCollector) -> None:
     for name, path in modules.items():
         root, top = root_of(name, path), name.partition(".")[0]
         if has_extensions(root, top):
@@ -165,21 +171,24 @@ def _collect_reached(modules: Mapping[str, Path], collector: Collector) -> None:
             collector.add(name, path)
 
 
-def _loaded(code: UserCode, collector: Collector) -> UserCode:
-    """Import the code, and again with each module that only importing it brought to light."""
+def _load_and_collect(code: UserCode, collector: BundleCollector) -> UserCode:
+    """Import the code, and repeat until importing it reveals no further module of the user's."""
     bundle = collector.finish()
     while True:
         code = replace(code, bundle=bundle, revision=digest({"": code.pickled or b""}))
         if bundle or not code.pickled:
             check_loads(code)
         if space := code.space:
-            unforeseen = space.unforeseen.items()
-            _collect_reached({n: path for n, path in unforeseen if path.is_file()}, collector)
+            undeclared_imports = space.undeclared_imports.items()
+            _collect_reached(
+                {n: path for n, path in undeclared_imports if path.is_file()}, collector
+            )
         if (bundle := collector.finish()) == code.bundle:
             return code
 
 
 def check_loads(code: UserCode) -> None:
+    """Raise InputError, with the cause, unless every function can be imported."""
     for piece in code.pieces:
         _check_piece(code, piece)
 
@@ -221,5 +230,5 @@ def _installed_revision(code: UserCode, piece: FunctionReference) -> str:
     return total.hexdigest()
 
 
-def _some(names: list[str]) -> str:
+def _first_few(names: list[str]) -> str:
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

@@ -11,8 +11,8 @@ from sweep.errors import InputError
 from sweep.usercode.code import MAIN
 
 
-class _Use(NamedTuple):
-    """A function in a grid, which is `holder[place]`."""
+class _Occurrence(NamedTuple):
+    """One appearance of a function in a grid, at `holder[place]`."""
 
     function: Callable[..., Any]
     holder: Any
@@ -27,7 +27,7 @@ def name_functions(document: Any, base: Path) -> dict[str, Callable[..., Any]]:
     Different functions of one name, as two lambdas are, are told apart by their blocks' labels.
     """
     alike = defaultdict(list)
-    for use in list(_uses(document, MAIN, None)):
+    for use in list(_occurrences(document, MAIN, None)):
         alike[_name(use, base)].append(use)
     functions: dict[str, Callable[..., Any]] = {}
     for shared, uses in alike.items():
@@ -43,7 +43,7 @@ def name_functions(document: Any, base: Path) -> dict[str, Callable[..., Any]]:
     return functions
 
 
-def _uses(holder: Any, key: str, label: Any) -> Iterator[_Use]:
+def _occurrences(holder: Any, key: str, label: Any) -> Iterator[_Occurrence]:
     if isinstance(holder, dict):
         label = holder.get("label")
     for index, value in holder.items() if isinstance(holder, dict) else enumerate(holder):
@@ -51,13 +51,15 @@ def _uses(holder: Any, key: str, label: Any) -> Iterator[_Use]:
         if isinstance(holder, list) and isinstance(label, list) and len(label) == len(holder):
             own_label = label[index]
         if isinstance(value, dict | list):
-            yield from _uses(value, own_key, own_label)
+            yield from _occurrences(value, own_key, own_label)
         elif callable(value):
             one = own_label[0] if isinstance(own_label, list) and len(own_label) == 1 else own_label
-            yield _Use(value, holder, index, own_key.lower(), one if isinstance(one, str) else None)
+            yield _Occurrence(
+                value, holder, index, own_key.lower(), one if isinstance(one, str) else None
+            )
 
 
-def _name(use: _Use, base: Path) -> str:
+def _name(use: _Occurrence, base: Path) -> str:
     """How a grid file would name the function or, if no file holds it, `__main__:` and its own."""
     function = use.function
     name = getattr(function, "__name__", None) or type(function).__name__

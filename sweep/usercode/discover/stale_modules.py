@@ -1,4 +1,4 @@
-"""Noticing that a module in the caller's memory is not what its file gives."""
+"""Noticing that a module in the caller's memory differs from its file, as after an edit."""
 
 import sys
 from collections.abc import Iterator, Mapping
@@ -10,13 +10,13 @@ from typing import Any
 from sweep.usercode.runtime import shadowing
 
 
-def drifted(fresh: Mapping[str, ModuleType]) -> Iterator[tuple[str, Path]]:
-    """The functions and plain values that the caller has otherwise, each with its file."""
+def stale_names(fresh: Mapping[str, ModuleType]) -> Iterator[tuple[str, Path]]:
+    """The functions and values that differ from those in `fresh` imports, each with its file."""
     for name, module in fresh.items():
-        theirs, scope = sys.modules.get(name), vars(shadowing.users(module))
+        theirs, scope = sys.modules.get(name), vars(shadowing.users_module(module))
         file = getattr(theirs, "__file__", None)
         if file and Path(file).resolve() == Path(scope.get("__file__", "")).resolve():
-            for key, value in _as_imported(shadowing.users(module)).items():
+            for key, value in _as_imported(shadowing.users_module(module)).items():
                 if value != _plain(vars(theirs).get(key), name):
                     yield f"{name}.{key}", Path(file)
 
@@ -30,13 +30,13 @@ def edited_since_start(file: Path) -> bool:
 
 @lru_cache(maxsize=1024)
 def _as_imported(module: ModuleType) -> dict[str, object]:
-    """Kept, since serial trials may change the module later."""
+    """The module's values just after import. They are cached, since trials may change them."""
     scope = {key: value for key, value in vars(module).items() if key[:2] != "__"}
     return {key: _plain(value, module.__name__) for key, value in scope.items()}
 
 
 def _plain(thing: Any, module: str, depth: int = 0) -> object:
-    """What can be compared of a value. Other objects compare equal."""
+    """A form of a value that can be compared. Objects of unknown kinds all compare equal."""
     kind = type(thing)
     if kind.__module__.startswith(("numba", "functools")) and hasattr(thing, "__wrapped__"):
         thing, kind = thing.__wrapped__, type(thing.__wrapped__)

@@ -1,4 +1,4 @@
-"""A user's objective as a function of the grid, with its box and optimum."""
+"""A user's objective as a function of the grid, with its bounds and optimum."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -12,7 +12,7 @@ from functions.parameters import MAX_MAGNITUDE, Declared, Params
 from sweep.usercode.parameters.signature import REQUIRED, missing
 
 BOUNDS = ("lower", "upper")
-BOX = (
+DOMAIN_PARAMETERS = (
     Parameter("dimensions", int, None, "number of variables", 1, MAX_DIMENSIONS),
     Parameter(
         "lower",
@@ -32,14 +32,19 @@ BOX = (
     ),
     Parameter("optimum", float, None, "the best possible value, from which `error` is measured"),
 )
-BOX_COLUMNS = (*(parameter.name for parameter in BOX), "lower_bounds", "upper_bounds")
+DOMAIN_COLUMNS = (
+    *(parameter.name for parameter in DOMAIN_PARAMETERS),
+    "lower_bounds",
+    "upper_bounds",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Objective(Declared):
-    """Bounds that differ by dimension become JSON text in `lower_bounds` and `upper_bounds`.
+    """The declaration of a user's objective: its dimensions, bounds and own parameters.
 
-    `lower` and `upper` so remain columns of numbers beside the built-in functions.
+    Bounds that differ by dimension become JSON text in `lower_bounds` and `upper_bounds`, so that
+    `lower` and `upper` remain columns of numbers beside the built-in functions.
     """
 
     def complete(self, given: Params) -> dict[str, Any]:
@@ -57,10 +62,10 @@ class Objective(Declared):
         return _bounds(params, "lower"), _bounds(params, "upper")
 
     def violations(self, params: Params) -> list[Violation]:
-        return list(missing(params)) or list(_box_violations(params))
+        return list(missing(params)) or list(_bounds_violations(params))
 
 
-def _box_violations(params: Params) -> Iterator[Violation]:
+def _bounds_violations(params: Params) -> Iterator[Violation]:
     dimensions = params["dimensions"]
     if dimensions is None:
         yield Violation("dimensions", "give it, or give lower and upper for each variable")
@@ -90,6 +95,6 @@ def objective_problem(
 ) -> Problem:
     from functions.engine.external import external_problem
 
-    own = {name: value for name, value in params.items() if name not in BOX_COLUMNS}
+    own = {name: value for name, value in params.items() if name not in DOMAIN_COLUMNS}
     lower, upper = (_bounds(params, name) for name in BOUNDS)
     return external_problem(function, lower, upper, own, params["optimum"], terms)

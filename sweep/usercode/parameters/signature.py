@@ -11,7 +11,7 @@ from functions import Parameter, Violation
 from functions.introspection import arguments_of, keywords_of, python_function, signature_of
 from sweep.errors import InputError
 from sweep.text import match
-from sweep.usercode.parameters.structures import Structured, holds_structures
+from sweep.usercode.parameters.structures import JsonParameter, has_lists_or_tables
 
 REQUIRED = inspect.Parameter.empty
 """The default of a parameter that the grid must set."""
@@ -20,7 +20,7 @@ _KINDS = (bool, int, float, str)
 
 
 def objective_arguments(function: Callable[..., Any], name: str) -> list[inspect.Parameter]:
-    """The arguments after `x`."""
+    """The arguments after `x`. Raises InputError if the function cannot be an objective."""
     if (signature := signature_of(function)) is None:
         return []
     arguments = list(signature.parameters.values())
@@ -63,9 +63,9 @@ def own_parameters(
             if given.get(argument.name) is None:
                 continue
             default = None if default is None else REQUIRED
-        if type(default) not in _KINDS and holds_structures(given.get(argument.name)):
+        if type(default) not in _KINDS and has_lists_or_tables(given.get(argument.name)):
             container = _container(argument, function)
-            parameters.append(Structured(argument.name, str, default, "", container=container))
+            parameters.append(JsonParameter(argument.name, str, default, "", container=container))
             continue
         annotated, choices = _annotated(argument.annotation, function)
         kind = annotated or _inferred(default, list(_leaves(given.get(argument.name))))
@@ -93,6 +93,7 @@ def unquoted(value: object) -> object:
 
 
 def missing(params: Mapping[str, Any]) -> Iterator[Violation]:
+    """A violation for each parameter that has neither a default nor a value."""
     for name, value in params.items():
         if value is REQUIRED:
             yield Violation(name, "has no default, so the grid must set it")
@@ -107,6 +108,7 @@ def _container(argument: inspect.Parameter, function: Any) -> str:
 
 
 def _annotated(annotation: Any, function: Any) -> tuple[type | None, tuple[str, ...]]:
+    """The type and the choices that an annotation gives, if it gives any."""
     if isinstance(annotation, str):
         scope = getattr(python_function(function), "__globals__", {})
         try:
@@ -121,6 +123,7 @@ def _annotated(annotation: Any, function: Any) -> tuple[type | None, tuple[str, 
 
 
 def _inferred(default: object, values: list[object]) -> type:
+    """A parameter's type, from its default or else from the values in the grid."""
     if type(default) is int:
         # `power=2` is often meant as any number; `terms=2` has to stay usable in range().
         numbers = map(unquoted, values)

@@ -14,7 +14,9 @@ from sweep.errors import InputError
 MAX_CHARACTERS = 100_000
 
 
-class Structure(str):
+class JsonValue(str):
+    """A list or table as JSON text, which remembers the container that the function expects."""
+
     container = "list"
     """What its lists become: list, tuple or ndarray."""
 
@@ -28,13 +30,13 @@ class Structure(str):
 
 
 @dataclass(frozen=True)
-class Structured(Parameter):
-    """Its column holds text, whatever else it is given beside lists and tables."""
+class JsonParameter(Parameter):
+    """A parameter that takes lists or tables. Its column holds text, for plain values too."""
 
     container: str = "list"
 
     def value_of(self, given: object) -> object:
-        if isinstance(given, Structure):
+        if isinstance(given, JsonValue):
             return given
         try:
             text = json.dumps(given, sort_keys=True, allow_nan=False, ensure_ascii=False)
@@ -49,27 +51,27 @@ class Structured(Parameter):
             )
         if not isinstance(given, list | Mapping):
             return given
-        structure = Structure(text)
+        structure = JsonValue(text)
         structure.container = self.container
         return structure
 
 
 def is_range(item: object) -> TypeGuard[Mapping[str, Any]]:
-    """Any other table is a value."""
+    """Whether a table has `from` or `to`. Any other table is a value."""
     return isinstance(item, Mapping) and any(key.lower() in ("from", "to") for key in item)
 
 
-def holds_structures(given: object) -> bool:
+def has_lists_or_tables(given: object) -> bool:
     """Whether a key's value, or any step of its axis, is a list or a table."""
     return any(
-        isinstance(item, Structure | list | Mapping) and not is_range(item)
+        isinstance(item, JsonValue | list | Mapping) and not is_range(item)
         for item in (given if isinstance(given, list) else [given])
     )
 
 
 def arguments(params: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters as the user's function takes them."""
-    return {key: v.value() if type(v) is Structure else v for key, v in params.items()}
+    return {key: v.value() if type(v) is JsonValue else v for key, v in params.items()}
 
 
 def _tuples(value: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Hashing a function that no file holds, alike in every run of the program that defines it.
+"""Hashing a function that no file holds, so that every run of its program gives the same hash.
 
 Its pickle would not do: that holds file names, line numbers and random ids.
 """
@@ -21,6 +21,8 @@ _NAMED_STEPS = 4
 
 
 class Fingerprint(NamedTuple):
+    """The hashes from which the revision of a function is made."""
+
     core: str
     """Stored revisions begin with this hash, so what it covers may never change."""
     rest: bytes
@@ -36,7 +38,7 @@ class _Variable(NamedTuple):
 
 def fingerprint(function: Callable[..., Any], name: str, release: int) -> Fingerprint:
     """Hash a function. Names of ours count as pickled by `release`: see `compat.moved_names`."""
-    walk = _Walk(release)
+    walk = _ContentWalker(release)
     core = hashlib.blake2b(digest_size=6)
     for piece in walk.content(function, (name,)):
         core.update(piece)
@@ -49,7 +51,9 @@ def fingerprint(function: Callable[..., Any], name: str, release: int) -> Finger
     return Fingerprint(core.hexdigest(), b"" if is_empty else rest.digest(), parts)
 
 
-class _Walk:
+class _ContentWalker:
+    """Visits a function's code and every value that it refers to."""
+
     def __init__(self, release: int) -> None:
         self._release = release
         self.parts: dict[tuple[str, ...], Any] = defaultdict(
@@ -99,6 +103,7 @@ class _Walk:
 
 
 def _parts(thing: Any) -> tuple[object, ...] | None:
+    """What to hash in place of an object, or None to hash its pickle."""
     if isinstance(thing, CodeType):
         return thing.co_code, thing.co_names, thing.co_varnames, thing.co_consts
     if isinstance(thing, partial):
@@ -109,7 +114,7 @@ def _parts(thing: Any) -> tuple[object, ...] | None:
         return (thing.func,)
     if hasattr(thing, "__func__"):
         return thing.__func__, getattr(thing, "__self__", None)
-    if not is_live(thing if isinstance(thing, FunctionType | type) else type(thing)):
+    if not needs_pickling(thing if isinstance(thing, FunctionType | type) else type(thing)):
         return None
     if isinstance(thing, FunctionType):
         used = {
@@ -125,10 +130,10 @@ def _parts(thing: Any) -> tuple[object, ...] | None:
 
 
 def _hidden_parts(thing: Any) -> dict[str, object]:
-    """Attributes of functions, private ones of classes, slots, and what a cache wraps."""
+    """What `_parts` misses: functions' attributes, private ones, slots, and what a cache wraps."""
     if hasattr(type(thing), "cache_info") and hasattr(thing, "__qualname__"):
-        return {"wrapped": thing.__wrapped__} if is_live(thing) else {}
-    if not is_live(thing if isinstance(thing, FunctionType | type) else type(thing)):
+        return {"wrapped": thing.__wrapped__} if needs_pickling(thing) else {}
+    if not needs_pickling(thing if isinstance(thing, FunctionType | type) else type(thing)):
         return {}
     if isinstance(thing, FunctionType):
         return {name: value for name, value in vars(thing).items() if not name.startswith("__")}
@@ -151,6 +156,6 @@ def _hidden_parts(thing: Any) -> dict[str, object]:
     return {name: getattr(thing, name, None) for name in slots}
 
 
-def is_live(thing: Any) -> bool:
+def needs_pickling(thing: Any) -> bool:
     """Whether another process could not import this function or class by name."""
     return thing.__module__ in ("__main__", None) or "<" in thing.__qualname__

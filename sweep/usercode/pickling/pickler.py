@@ -15,7 +15,7 @@ import cloudpickle
 
 from sweep.compat.moved_names import public_name
 from sweep.errors import InputError
-from sweep.usercode.pickling.fingerprint import Fingerprint, fingerprint, is_live
+from sweep.usercode.pickling.fingerprint import Fingerprint, fingerprint, needs_pickling
 from sweep.usercode.runtime.seeding import global_generators, is_generator
 from sweep.usercode.sources import import_scan
 from sweep.usercode.sources.locating import is_own
@@ -23,13 +23,16 @@ from sweep.usercode.sources.locating import is_own
 _CACHE = type(functools.cache(len))
 
 
-class Frozen(cloudpickle.Pickler):
-    """Functions in one pickle, so that what they share stays shared, and what it leads to."""
+class FunctionPickler(cloudpickle.Pickler):
+    """Pickles functions together, so that what they share stays shared.
+
+    It also notes the user's modules and the random generators that they refer to.
+    """
 
     def __init__(self, functions: Mapping[str, Callable[..., Any]]) -> None:
         self.modules: dict[str, Path] = {}
         """The user's files that the pickle refers to by name."""
-        self.mentions: list[import_scan.Mentions] = []
+        self.references: list[import_scan.References] = []
         self.generators: list[Any] = []
         self._scopes: set[int] = set()
         buffer = io.BytesIO()
@@ -38,7 +41,7 @@ class Frozen(cloudpickle.Pickler):
             # The list fills while the functions are pickled, and is pickled after them.
             self.dump((dict(functions), self.generators))
         except Exception as error:
-            raise _cannot_travel(error) from None
+            raise _unpicklable(error) from None
         self.pickled = buffer.getvalue()
 
     def reducer_override(self, thing: Any) -> Any:
@@ -48,7 +51,7 @@ class Frozen(cloudpickle.Pickler):
         if issubclass(kind, ModuleType):
             self._note(vars(thing))
         elif kind is CodeType:
-            self.mentions.append(import_scan.in_bytecode(thing))
+            self.references.append(import_scan.in_bytecode(thing))
         elif kind is FunctionType:
             self._note(thing.__globals__)
         elif is_generator(thing):
@@ -56,7 +59,7 @@ class Frozen(cloudpickle.Pickler):
                 if thing is generator:  # A copy would escape each trial's seed.
                     return _global_generator, (name,)
             self.generators.append(thing)
-        elif kind is _CACHE and is_live(thing):
+        elif kind is _CACHE and needs_pickling(thing):
             return _cached, (thing.__wrapped__, thing.cache_parameters())
         elif kind is functools.cached_property:
             return kind, (thing.func,), {"attrname": thing.attrname}
@@ -81,10 +84,10 @@ def identify(function: Callable[..., Any], name: str, release: int = 2) -> Finge
     try:
         return fingerprint(function, name.removeprefix("__main__:"), release)
     except (pickle.PicklingError, TypeError, ValueError, RecursionError) as error:
-        raise _cannot_travel(error) from None
+        raise _unpicklable(error) from None
 
 
-def _cannot_travel(error: Exception) -> InputError:
+def _unpicklable(error: Exception) -> InputError:
     return InputError(
         f"this function cannot be sent to a worker ({error}). Put it in a file of its own"
     )

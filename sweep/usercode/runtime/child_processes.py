@@ -22,7 +22,7 @@ _FORWARDING_MODULE = f"""
 import importlib
 import sys
 
-sys.path.append({str(OUR_ROOT)!r})  # A worker may have been sent pso-sweep, and not have installed it.
+sys.path.append({str(OUR_ROOT)!r})  # A worker may not have pso-sweep installed.
 from sweep.usercode.runtime.importer import inherit_modules
 
 inherit_modules()

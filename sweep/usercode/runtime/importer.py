@@ -1,7 +1,7 @@
-"""Importing a bundle's modules under their own names.
+"""Importing a user's modules from a snapshot of their files, under their own names.
 
 They are in `sys.modules` only while the user's code runs, and then what was there before comes
-back. Two versions of one file can so live in one process, beside the caller's own import of it.
+back. So one process can hold two versions of a file, beside the caller's own import of it.
 """
 
 import builtins
@@ -32,35 +32,35 @@ _inherited = ExitStack()
 def space_of(bundle: SourceBundle) -> "ModuleSpace":
     """The bundle's modules in this process. They start afresh if their data has been edited."""
     space = _spaces.get(bundle)
-    if space is None or (space not in _active and space.site.is_disturbed()):
+    if space is None or (space not in _active and space.staged.data_changed()):
         space = _spaces[bundle] = ModuleSpace(StagedFiles(bundle))
     return space
 
 
 class ModuleSpace(Loader):
-    """The modules of one bundle."""
+    """The modules imported from one snapshot, and the loader that imports them."""
 
-    def __init__(self, site: StagedFiles) -> None:
-        self.site, self.bundle = site, site.bundle
+    def __init__(self, staged: StagedFiles) -> None:
+        self.staged, self.bundle = staged, staged.bundle
         self.modules: dict[str, ModuleType] = {}
         self.generators: dict[str, Any] = {}
-        self.unforeseen: dict[str, Path] = {}
+        self.undeclared_imports: dict[str, Path] = {}
         """The user's modules that were imported from the disk, since the bundle lacks them."""
         self.in_trial = False
-        self._rivals = {name: shadowing.rival(name) for name in self.bundle.modules}
+        self._shadowed = {name: shadowing.shadowed_module(name) for name in self.bundle.modules}
         roots = {root_of(name, Path(path)) for name, path in self.bundle.modules.items()}
-        self._roots = [str(site.path(str(root))) for root in sorted(roots)]
+        self._roots = [str(staged.path(str(root))) for root in sorted(roots)]
         self._tops = {name.partition(".")[0] for name in self.bundle.modules}
-        self._forwarding_folder = child_processes.write_forwarding_folder(site)
-        self._directory = site.directory
-        self._asked: list[str] = []
+        self._forwarding_folder = child_processes.write_forwarding_folder(staged)
+        self._directory = staged.directory
+        self._requested: list[str] = []
         self._hidden: tuple[int, list[str]] = (0, [])
         self._importing = False
         _install_finder()
 
     def load(self, name: str) -> ModuleType:
         with self.active():
-            return shadowing.users(import_module(name))
+            return shadowing.users_module(import_module(name))
 
     @contextmanager
     def active(self) -> Iterator[None]:
@@ -90,20 +90,20 @@ class ModuleSpace(Loader):
                     os.chdir(origin)
             added = {*map(id, [self._forwarding_folder, *self._roots])}
             sys.path[:] = [entry for entry in sys.path if id(entry) not in added]
-            strangers = self._take_unforeseen()
+            undeclared = self._collect_undeclared_imports()
             for name in self.modules:
                 sys.modules.pop(name, None)
             sys.modules.update(outer)
-            if strangers and self.in_trial:
+            if undeclared and self.in_trial:
                 warnings.warn(
-                    f"A trial imported {', '.join(strangers)}, which no import statement names. "
+                    f"A trial imported {', '.join(undeclared)}, which no import statement names. "
                     "List it in `files`: until then it is not shipped or stored, and an edit of "
                     "it goes unnoticed.",
                     stacklevel=1,
                 )
 
     def _to_hide(self) -> list[str]:
-        """What the caller has imported from the same folders, which may be out of date."""
+        """The modules that the caller imported from the same folders, which may be out of date."""
         if self._hidden[0] != len(sys.modules):
             folders = filter(os.path.isdir, self._roots)
             beside = {entry.stem for folder in folders for entry in Path(folder).iterdir()}
@@ -117,13 +117,13 @@ class ModuleSpace(Loader):
             self._hidden = len(sys.modules), names
         return self._hidden[1]
 
-    def _take_unforeseen(self) -> list[str]:
-        asked, self._asked = self._asked, []
+    def _collect_undeclared_imports(self) -> list[str]:
+        requested, self._requested = self._requested, []
         files = []
-        for name in asked:
+        for name in requested:
             module = sys.modules.get(name)
             if module and name not in self.modules and (path := _own_source(module)):
-                self.modules[name], self.unforeseen[name] = module, path.resolve()
+                self.modules[name], self.undeclared_imports[name] = module, path.resolve()
                 files.append(str(path))
         return files
 
@@ -131,7 +131,7 @@ class ModuleSpace(Loader):
         path = self.bundle.modules.get(name)
         if path is None:
             return None
-        here = self.site.path(path)
+        here = self.staged.path(path)
         if path in self.bundle.files:
             spec = ModuleSpec(name, self, origin=str(here))
             spec.has_location = True
@@ -145,23 +145,23 @@ class ModuleSpace(Loader):
     def get_resource_reader(self, name: str) -> Any:
         from importlib.resources.readers import FileReader
 
-        return FileReader(SourceFileLoader(name, str(self.site.path(self.bundle.modules[name]))))
+        return FileReader(SourceFileLoader(name, str(self.staged.path(self.bundle.modules[name]))))
 
     def get_data(self, path: str) -> bytes:
         return Path(path).read_bytes()
 
     def exec_module(self, module: ModuleType) -> None:
         name = module.__name__
-        if rival := self._rivals[name]:
-            sys.modules[name] = shadowing.Namesake(rival, module)
+        if shadowed := self._shadowed[name]:
+            sys.modules[name] = shadowing.SharedNameModule(shadowed, module)
         self.modules[name] = sys.modules[name]
         path = self.bundle.modules[name]
         if (source := self.bundle.files.get(path)) is None:
             return
         vars(module)["__builtins__"] = {**vars(builtins), "__import__": self._import}
         try:
-            code = compile(source, self.site.readable(path), "exec", dont_inherit=True)
-            with self._as_in_every_process(), _own_numba_cache(source, self.bundle.digest):
+            code = compile(source, self.staged.readable(path), "exec", dont_inherit=True)
+            with self._seeded_import(), _own_numba_cache(source, self.bundle.digest):
                 exec(code, vars(module))
         except BaseException:
             del self.modules[name]
@@ -169,8 +169,8 @@ class ModuleSpace(Loader):
         self.modules[name] = sys.modules.get(name, module)
 
     @contextmanager
-    def _as_in_every_process(self) -> Iterator[None]:
-        """What an import draws is the same everywhere, and what it seeds does not outlast it."""
+    def _seeded_import(self) -> Iterator[None]:
+        """Seed the global generators during an import, so that every process draws alike."""
         if self._importing:
             yield
             return
@@ -182,11 +182,13 @@ class ModuleSpace(Loader):
         finally:
             self._importing = False
         known = set(map(id, self.generators.values()))
-        found = seeding.generators_in({n: shadowing.users(m) for n, m in self.modules.items()})
+        found = seeding.generators_in(
+            {n: shadowing.users_module(m) for n, m in self.modules.items()}
+        )
         new = {name: each for name, each in found.items() if id(each) not in known}
         self.generators |= new
         if self.in_trial:
-            seeding.seed_latecomers(new)
+            seeding.seed_new_generators(new)
 
     def _import(
         self,
@@ -196,16 +198,18 @@ class ModuleSpace(Loader):
         fromlist: Sequence[str] | None = (),
         level: int = 0,
     ) -> ModuleType:
-        """The `import` statement of the user's modules, which holds whenever it is executed."""
+        """`__import__` for the user's modules. It works even when this space is not active."""
         if not level and name.partition(".")[0] not in self._tops:
             return __import__(name, globals, locals, fromlist or (), level)
         if _active[-1:] == [self]:
-            return shadowing.users(__import__(name, globals, locals, fromlist or (), level))
+            return shadowing.users_module(__import__(name, globals, locals, fromlist or (), level))
         with self.active():
             return self._import(name, globals, locals, fromlist, level)
 
 
-class _Finder:
+class _ModuleFinder:
+    """The entry of `sys.meta_path` that looks for a module in the active spaces."""
+
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: object = None
     ) -> ModuleSpec | None:
@@ -213,17 +217,17 @@ class _Finder:
             if spec := space.find_spec(name):
                 return spec
         for space in _active[-1:]:
-            space._asked.append(name)
+            space._requested.append(name)
         return None
 
 
 @cache
 def _install_finder() -> None:
-    sys.meta_path.insert(0, _Finder())
+    sys.meta_path.insert(0, _ModuleFinder())
 
 
 def inherit_modules() -> None:
-    """In a process that a user's code has started, make the parent's modules importable for good."""
+    """In a process that a user's code has started, make the parent's modules importable."""
     for staged in child_processes.inherited_files():
         if staged.bundle not in _spaces:
             space = _spaces[staged.bundle] = ModuleSpace(staged)

@@ -17,7 +17,7 @@ _current: list["Seeds"] = []
 
 
 class Seeds:
-    """A stream for each generator, all from one seed."""
+    """Seeds any number of generators from one seed, with a different stream for each."""
 
     def __init__(self, seed: bytes, undo: Callable[..., object]) -> None:
         self._seed, self._undo = seed, undo
@@ -67,7 +67,7 @@ def seeded(seed: bytes, numba: bool = True) -> Iterator[Seeds]:
         yield seeds
 
 
-def seed_latecomers(generators: Mapping[str, Any]) -> None:
+def seed_new_generators(generators: Mapping[str, Any]) -> None:
     """Seed the generators of a module that a trial has just imported."""
     if _current:
         _current[-1].apply(generators)

@@ -1,7 +1,7 @@
-"""A user's module that has the name of one of ours, such as `functions`, or of Python's own.
+"""Importing a user's module whose name shadows one of ours, such as `functions`, or of Python's.
 
-While their code runs, one object in `sys.modules` stands for both. `pickle` and `inspect` so find
-the user's classes under the usual name, and our own imports go on working.
+While their code runs, one object in `sys.modules` stands for both modules. `pickle` and `inspect`
+then find the user's classes under the usual name, and our own imports go on working.
 """
 
 import sys
@@ -16,24 +16,28 @@ _OUR_FOLDERS = tuple(str(OUR_ROOT / name / "_")[:-1] for name in OUR_PACKAGES)
 
 
 def is_reserved(name: str) -> bool:
+    """Whether the name belongs to pso-sweep or to the standard library."""
     top = name.partition(".")[0]
     return top in OUR_PACKAGES or top in sys.stdlib_module_names
 
 
-def rival(name: str) -> ModuleType | None:
+def shadowed_module(name: str) -> ModuleType | None:
     """The module of ours or of Python's that has this name."""
     if is_reserved(name):
         with suppress(ImportError):
             module = import_module(name)
-            return _both(module)[0] if type(module) is Namesake else module
+            return _both(module)[0] if type(module) is SharedNameModule else module
     return None
 
 
-def users(module: ModuleType) -> ModuleType:
-    return _both(module)[1] if type(module) is Namesake else module
+def users_module(module: ModuleType) -> ModuleType:
+    """The user's own module, if this one stands for two."""
+    return _both(module)[1] if type(module) is SharedNameModule else module
 
 
-class Namesake(ModuleType):
+class SharedNameModule(ModuleType):
+    """Two modules under one name. Each attribute comes from the one that the caller would mean."""
+
     def __init__(self, ours: ModuleType, theirs: ModuleType) -> None:
         object.__setattr__(self, "both", (ours, theirs))
 
@@ -53,7 +57,7 @@ class Namesake(ModuleType):
         if type(value) is ModuleType and value.__loader__ is not theirs.__loader__:
             setattr(ours, name, value)
         else:
-            setattr(theirs, name, users(value))
+            setattr(theirs, name, users_module(value))
 
 
 def _both(module: ModuleType) -> tuple[ModuleType, ModuleType]:

@@ -1,4 +1,4 @@
-"""Where a bundle's files are on this machine: where they were read, or else in a copy."""
+"""Where a user's files are on this machine: at their original paths, or in a temporary copy."""
 
 import os
 from collections.abc import Iterator
@@ -14,15 +14,18 @@ from sweep.usercode.sources.bundle import SourceBundle, portable
 
 
 class StagedFiles:
-    """The originals serve while they exist and the data is unchanged, so that code also finds the
-    files beside it that its block does not list. Source always comes from the bundle."""
+    """Maps the paths in a snapshot of a user's files to paths that exist on this machine.
+
+    The originals serve while they exist and the data is unchanged, so that code also finds the
+    files beside it that its block does not list. Source always comes from the snapshot.
+    """
 
     def __init__(self, bundle: SourceBundle) -> None:
         self.bundle = bundle
         self._copy: Path | None = None
         self._stamps = self._stamp()
-        self._at_home = all(map(os.path.isfile, bundle.files)) and self._data_is_intact()
-        self._installed = {} if self._at_home else dict(self._installed_packages())
+        self._uses_originals = all(map(os.path.isfile, bundle.files)) and self._data_is_intact()
+        self._installed = {} if self._uses_originals else dict(self._installed_packages())
 
     def __getstate__(self) -> dict[str, object]:
         """A child process reads the data where its parent does, so it is sent the source alone."""
@@ -36,7 +39,7 @@ class StagedFiles:
         return str(self.path(self.bundle.directory)) if self.bundle.data else None
 
     def path(self, original: str) -> Path:
-        if self._at_home:
+        if self._uses_originals:
             return Path(original)
         for folder, installed in self._installed.items():
             if Path(original).is_relative_to(folder):
@@ -45,11 +48,15 @@ class StagedFiles:
 
     def readable(self, original: str) -> str:
         """A file with the bundle's version of this source, for tracebacks and `inspect`."""
-        return original if self._at_home and self._holds(original) else str(self._copied(original))
+        return (
+            original
+            if self._uses_originals and self._holds(original)
+            else str(self._copied(original))
+        )
 
-    def is_disturbed(self) -> bool:
+    def data_changed(self) -> bool:
         """Whether data that the code may read has been edited since it was bundled."""
-        if not self._at_home or (stamps := self._stamp()) == self._stamps:
+        if not self._uses_originals or (stamps := self._stamp()) == self._stamps:
             return False
         if not self._data_is_intact():
             return True
@@ -71,6 +78,7 @@ class StagedFiles:
                         yield folder, here
 
     def _stamp(self) -> list[tuple[int, int]] | None:
+        """The time and size of each data file, or None if one is missing."""
         try:
             return [(each.st_mtime_ns, each.st_size) for each in map(os.stat, self.bundle.data)]
         except OSError:

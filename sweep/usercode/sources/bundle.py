@@ -1,4 +1,4 @@
-"""A user's modules, all of theirs that those import, and their data, held as bytes."""
+"""Collecting a user's modules, the other modules of theirs that those import, and their data."""
 
 import hashlib
 import os
@@ -10,16 +10,16 @@ from pathlib import Path
 
 from sweep.errors import InputError
 from sweep.usercode.sources import import_scan
-from sweep.usercode.sources.import_scan import Mentions
+from sweep.usercode.sources.import_scan import References
 from sweep.usercode.sources.locating import checkout_of, has_extensions, locate, root_of
 
 MAX_BYTES = 20_000_000
-"""For the code and data behind one name, which travel with each batch of trials."""
+"""For the code and data behind one name, which are sent to workers with each batch of trials."""
 
 
 @dataclass(frozen=True)
 class SourceBundle:
-    """A snapshot: editing the files while a sweep runs does not change what it runs.
+    """A snapshot of a user's files, so that editing them does not change a running sweep.
 
     Paths are absolute, as they were on the machine that read the files.
     """
@@ -35,7 +35,7 @@ class SourceBundle:
     """The data files that may be executed."""
 
 
-class Collector:
+class BundleCollector:
     """Gathers a bundle. It reads each file once, so that hashes and bytes agree."""
 
     def __init__(self, data: Sequence[Path]) -> None:
@@ -44,7 +44,7 @@ class Collector:
         self._contents: dict[Path, bytes] = {}
         self._modules: dict[str, Path] = {}
         self._hashed: set[Path] = set()
-        self._named: list[tuple[Path, str]] = []
+        self._named_files: list[tuple[Path, str]] = []
         self._compiled: set[str] = set()
         self._followed: set[str] = set()
         self._checkout = cache(self._checkout_of)
@@ -58,13 +58,13 @@ class Collector:
         """
         root = root_of(module, path)
         modules = {module: path}
-        wanted = [*self._listed(root), module.rpartition(".")[0]]
-        wanted += self._mentions(module, path).statements
+        wanted = [*self._listed_modules(root), module.rpartition(".")[0]]
+        wanted += self._references(module, path).statements
         while wanted:
             name = wanted.pop()
             if name and name not in modules and (found := locate(root, name)):
                 modules[name] = found
-                wanted += [name.rpartition(".")[0], *self._mentions(name, found).statements]
+                wanted += [name.rpartition(".")[0], *self._references(name, found).statements]
         for name, found in modules.items():
             self.add(name, found)
         files = {*self._data, *(file for file in modules.values() if file in self._contents)}
@@ -79,9 +79,9 @@ class Collector:
                 f"this code needs two modules called {module}: {known} and {path}. Rename one"
             )
 
-    def add_mentioned(self, found: Mentions, root: Path | None, folder: Path) -> None:
-        """Take what some code in `folder` names: from `root`, or from where Python finds it."""
-        self._named += [(folder, name) for name in found.files]
+    def add_referenced(self, found: References, root: Path | None, folder: Path) -> None:
+        """Add the modules that some code in `folder` imports, from `root` or from Python's path."""
+        self._named_files += [(folder, name) for name in found.files]
         for name in (*found.statements, *found.calls):
             if name and name not in self._modules:
                 top = name.partition(".")[0]
@@ -98,14 +98,14 @@ class Collector:
             beside = {entry.stem for entry in root.iterdir()}
             names = [word for word in pickled if word.partition(".")[0] in beside]
             names = [name for name in names if (path := locate(root, name)) and path.is_file()]
-            self.add_mentioned(Mentions((*names, *self._listed(root))), root, root)
+            self.add_referenced(References((*names, *self._listed_modules(root))), root, root)
         while waiting := sorted(self._modules.keys() - self._followed):
             for name in waiting:
                 self._followed.add(name)
                 path = self._modules[name]
-                found = self._mentions(name, path)
+                found = self._references(name, path)
                 found = found._replace(calls=(*found.calls, name.rpartition(".")[0]))
-                self.add_mentioned(found, root_of(name, path), path.parent)
+                self.add_referenced(found, root_of(name, path), path.parent)
         if not self._contents:
             return None
         files = {str(path): content for path, content in sorted(self._contents.items())}
@@ -118,19 +118,20 @@ class Collector:
             programs=tuple(str(file) for file in self._data if os.access(file, os.X_OK)),
         )
 
-    def further(self, base: Path) -> dict[str, bytes]:
-        """What no hash from `start_from` covers, under names that hold in any folder."""
+    def unhashed_files(self, base: Path) -> dict[str, bytes]:
+        """The files that no hash from `start_from` covers, by names that hold in any folder."""
         names = {file: Path(os.path.relpath(file, base)).as_posix() for file in self._data}
         names |= {path: f"{name}.py" for name, path in self._modules.items()}
         return {names[f]: content for f, content in self._contents.items() if f not in self._hashed}
 
     def leave_out(self, top: str) -> None:
+        """Note a package that cannot be bundled because it has compiled extensions."""
         self._compiled.add(f"the compiled module {top}")
 
     def left_out(self) -> list[str]:
         """The files and packages that the code names, and that the bundle lacks."""
         files = set()
-        for folder, name in self._named:
+        for folder, name in self._named_files:
             for path in (folder / name, Path(self._directory, name)):
                 with suppress(OSError, ValueError):
                     if path.is_file() and path.resolve() not in self._contents:
@@ -144,14 +145,14 @@ class Collector:
             return None
         return home
 
-    def _listed(self, root: Path) -> Iterable[str]:
+    def _listed_modules(self, root: Path) -> Iterable[str]:
         sources = (file for file in self._data if file.suffix == ".py")
         inside = (file.relative_to(root) for file in sources if file.is_relative_to(root))
         return [".".join(file.with_suffix("").parts) for file in inside]
 
-    def _mentions(self, module: str, path: Path) -> Mentions:
+    def _references(self, module: str, path: Path) -> References:
         if path not in self._contents and path.is_dir():
-            return Mentions()
+            return References()
         return import_scan.in_source(self._read(path), module, path.name == "__init__.py")
 
     def _read(self, file: Path) -> bytes:
@@ -170,6 +171,7 @@ class Collector:
 
 
 def digest(files: Mapping[str, bytes]) -> str:
+    """A hash of named files. Stored revisions hold it, so it may never change."""
     total = hashlib.blake2b(digest_size=6)
     for name, content in sorted(files.items()):
         if name.endswith(".py"):  # A checkout on Windows is the same code.

@@ -1,4 +1,4 @@
-"""The modules and files that a piece of code names, found without running it."""
+"""Finding the modules and files that a piece of code refers to, without running it."""
 
 import ast
 import dis
@@ -12,7 +12,9 @@ _FILE_NAME = re.compile(r"[^\0\n]{1,200}\.\w{1,10}")
 _PICKLED_NAME = re.compile(rb"(?:\x8c.|X.\0\0\0)([A-Za-z_][\w.]*)|c([A-Za-z_][\w.]*)\n", re.DOTALL)
 
 
-class Mentions(NamedTuple):
+class References(NamedTuple):
+    """The modules and files that some code refers to."""
+
     statements: tuple[str, ...] = ()
     """Every name that an `import` statement may import, wherever it stands."""
     calls: tuple[str, ...] = ()
@@ -22,11 +24,12 @@ class Mentions(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def in_source(source: bytes, module: str, is_package: bool) -> Mentions:
+def in_source(source: bytes, module: str, is_package: bool) -> References:
+    """Scan the source of a module."""
     try:
         tree = ast.parse(source)
     except (SyntaxError, ValueError):  # Importing it will say so, if it is ever imported.
-        return Mentions()
+        return References()
     package = module.split(".") if is_package else module.split(".")[:-1]
     statements, calls, texts, written = [], [], [], []
     for node in ast.walk(tree):
@@ -48,10 +51,11 @@ def in_source(source: bytes, module: str, is_package: bool) -> Mentions:
             case ast.Constant(str(text)):
                 texts.append(text)
     files = (text for text in texts if _FILE_NAME.fullmatch(text) and text not in written)
-    return Mentions(tuple(statements), tuple(calls), tuple(files))
+    return References(tuple(statements), tuple(calls), tuple(files))
 
 
-def in_bytecode(code: CodeType) -> Mentions:
+def in_bytecode(code: CodeType) -> References:
+    """Scan one code object, for a function whose source no file holds."""
     statements, module = [], ""
     for instruction in dis.get_instructions(code):
         if instruction.opname == "IMPORT_NAME":
@@ -60,7 +64,7 @@ def in_bytecode(code: CodeType) -> Mentions:
             statements.append(f"{module}.{instruction.argval}")
     texts = [] if {"w", "a"}.intersection(code.co_consts) else code.co_consts
     files = (text for text in texts if isinstance(text, str) and _FILE_NAME.fullmatch(text))
-    return Mentions(tuple(filter(_is_dotted, statements)), (), tuple(files))
+    return References(tuple(filter(_is_dotted, statements)), (), tuple(files))
 
 
 def in_pickle(content: bytes) -> Iterator[str]:

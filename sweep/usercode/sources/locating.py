@@ -71,6 +71,6 @@ def _holds_libraries(folder: Path) -> bool:
 
 
 def has_extensions(root: Path, top: str) -> bool:
-    """Whether a package or module is in part machine code, which cannot travel as source."""
+    """Whether a package or module is in part machine code, which cannot be sent as source."""
     files = [*(root / top).rglob("*.[sp][oy]*"), *root.glob(f"{top}.*")]
     return any(file.name.endswith(tuple(EXTENSION_SUFFIXES)) for file in files)
