@@ -1,4 +1,4 @@
-"""Single-trial optimizers, one a folder, and the steps that they share.
+"""Single-trial optimizers, one per folder, and the steps that they share.
 
 Importing this package imports no Numba: that waits until an algorithm is prepared or run.
 """

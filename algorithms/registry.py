@@ -32,5 +32,5 @@ _DECLARATIONS = (
 
 ALGORITHMS: dict[str, Algorithm] = {
     algorithm.name: algorithm
-    for algorithm in (resolve_name(f"algorithms.{place}") for place in _DECLARATIONS)
+    for algorithm in (resolve_name(f"algorithms.{path}") for path in _DECLARATIONS)
 }

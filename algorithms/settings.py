@@ -39,16 +39,16 @@ def inertia(start: float, end: float) -> tuple[Parameter, ...]:
 
 def accelerations(c: float) -> tuple[Parameter, ...]:
     return (
-        coefficient("c1", c, "pull toward the particle's own best"),
-        coefficient("c2", c, "pull toward its leader's best"),
+        coefficient("c1", c, "acceleration toward the particle's own best"),
+        coefficient("c2", c, "acceleration toward the neighbourhood's best"),
     )
 
 
 def constriction(chi: float, phi: float) -> tuple[Parameter, ...]:
     return (
         coefficient("chi", chi, "constriction coefficient"),
-        coefficient("phi1", phi, "pull toward the particle's own best"),
-        coefficient("phi2", phi, "pull toward its neighbourhood's best"),
+        coefficient("phi1", phi, "acceleration toward the particle's own best"),
+        coefficient("phi2", phi, "acceleration toward its neighbourhood's best"),
     )
 
 
@@ -59,7 +59,9 @@ def period(name: str, default: int, meaning: str) -> Parameter:
 
 
 def merge_at(default: float) -> Parameter:
-    return Parameter("merge_at", float, default, "share of the run before the swarms merge", 0, 1)
+    return Parameter(
+        "merge_at", float, default, "fraction of the run before the swarms merge", 0, 1
+    )
 
 
 BUDGET = Parameter(
@@ -102,7 +104,7 @@ SWARM = (
         "velocity_limit",
         float,
         0.5,
-        "largest speed, as velocity_rule reads it",
+        "velocity limit, as velocity_rule interprets it",
         None,
         MAX_MAGNITUDE,
         0,
@@ -126,7 +128,7 @@ SWARM = (
         "bound_handling",
         str,
         "clamp",
-        "at the box's edge, clamp: stop there; rebound: stop and turn back at half speed; "
+        "at a bound, clamp: stop there; rebound: stop and turn back at half speed; "
         "reflect: mirror the move; midpoint: go half-way to it; random: go anywhere inside; "
         "skip: fly on unevaluated; none: ignore it; "
         "auto: none on built-in functions, else clamp",
@@ -165,7 +167,7 @@ STATIC = (
 
 DYNAMIC = (
     Parameter("dynamic_size", int, 4, "particles in a dynamic neighbourhood", 1, MAX_SWARM_SIZE),
-    Parameter("restructure_prob", float, 0.1, "chance per iteration that all are drawn anew", 0, 1),
+    Parameter("restructure_prob", float, 0.1, "probability of a redraw per iteration", 0, 1),
     Parameter(
         "dynamic_self",
         str,

@@ -2,7 +2,7 @@
 
     python -m benchmarks.agreement [cma-es] [de] [l-shade]
 
-Exits with 1 if a median of cma-es without a box is over 20% from the package's, or if a test
+Exits with 1 if a median of cma-es without bounds is over 20% from the package's, or if a test
 tells de from SciPy's at the 1% level after Bonferroni's correction. l-shade gets the verdicts of
 the papers' scorecards.
 """
@@ -47,15 +47,15 @@ def _ours(name: str, problem: Problem, seed: int, **given: Any) -> Outcome:
     return ALGORITHMS[name].run(problem, ALGORITHMS[name].complete(given), bytes([seed]))
 
 
-def _with_cma(problem: Problem, seed: int, boxed: bool) -> int:
-    """The evaluations until the target is met, with restarts from anywhere in the box."""
+def _with_cma(problem: Problem, seed: int, bounded: bool) -> int:
+    """The evaluations until the target is met, with restarts from anywhere within the bounds."""
     assert problem.optimum is not None
     rng, evaluations = np.random.default_rng(seed), 0
     while True:
         options = {
             "seed": rng.integers(1, 2**31),
             "verbose": -9,
-            "bounds": [-5, 5] if boxed else [None, None],
+            "bounds": [-5, 5] if bounded else [None, None],
         }
         es = cma.CMAEvolutionStrategy(rng.uniform(problem.lower, problem.upper), 3.0, options)
         while not es.stop():
@@ -67,14 +67,14 @@ def _with_cma(problem: Problem, seed: int, boxed: bool) -> int:
             es.tell(points, errors.tolist())
 
 
-def cma_medians(number: int, dimensions: int, boxed: bool, runs: int) -> tuple[float, float]:
+def cma_medians(number: int, dimensions: int, bounded: bool, runs: int) -> tuple[float, float]:
     """Ours and the package's median evaluations, with a run on each of BBOB's first instances."""
     function, pairs = SUITE_FUNCTIONS[f"bbob-f{number}"], []
     for seed in range(1, runs + 1):
         problem = function.build({"dimensions": dimensions, "instance": seed})
-        rule = "clamp" if boxed else "none"
+        rule = "clamp" if bounded else "none"
         outcome = _ours("cma-es", problem, seed, stop_error=TARGET, bound_handling=rule)
-        pairs.append((outcome.evaluations, _with_cma(problem, seed, boxed)))
+        pairs.append((outcome.evaluations, _with_cma(problem, seed, bounded)))
     ours, theirs = np.median(pairs, axis=0)
     return ours, theirs
 
@@ -85,11 +85,11 @@ def de_errors(name: str, strategy: str, runs: int, generations: int) -> tuple[An
     given = {"strategy": strategy, "swarm_size": 50, "iterations": generations}
     like = {"popsize": 5, "mutation": 0.5, "recombination": 0.9, "init": "random", "tol": 0}
     like |= {"maxiter": generations, "updating": "deferred", "vectorized": True, "polish": False}
-    box = optimize.Bounds(problem.lower, problem.upper)
+    bounds = optimize.Bounds(problem.lower, problem.upper)
     ours = [_ours("de", problem, seed, **given).best_value for seed in range(runs)]
     theirs = [
         optimize.differential_evolution(
-            lambda x: WHOLE_SWARM[name](x.T), box, strategy=_SCIPY[strategy], rng=seed, **like
+            lambda x: WHOLE_SWARM[name](x.T), bounds, strategy=_SCIPY[strategy], rng=seed, **like
         ).fun
         for seed in range(runs)
     ]
@@ -99,11 +99,11 @@ def de_errors(name: str, strategy: str, runs: int, generations: int) -> tuple[An
 def cma_es() -> list[bool]:
     print("Median evaluations to 1e-8 on 15 instances in 10 dimensions: ours, cma's, the ratio")
     met = []
-    for number, boxed in [*product((1, 8, 10), [False]), *product((1, 5, 8), [True])]:
-        ours, theirs = cma_medians(number, 10, boxed, 15)
-        case = f"f{number}, {'in the box' if boxed else 'no box'}"
+    for number, bounded in [*product((1, 8, 10), [False]), *product((1, 5, 8), [True])]:
+        ours, theirs = cma_medians(number, 10, bounded, 15)
+        case = f"f{number}, {'with bounds' if bounded else 'no bounds'}"
         print(f"  {case:24}{ours:8.0f}{theirs:8.0f}{ours / theirs:7.2f}", flush=True)
-        met.append(boxed or abs(ours / theirs - 1) <= 0.2)
+        met.append(bounded or abs(ours / theirs - 1) <= 0.2)
     return met
 
 

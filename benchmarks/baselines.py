@@ -2,7 +2,7 @@
 
     python -m benchmarks.baselines [de] [l-shade] [cma-es]
 
-All get the same function, box, population and budget. pygmo has the functions in C++. The other
+All get the same function, bounds, population and budget. pygmo has the functions in C++. The other
 peers can only call Python, so they get a compiled function, and all that those calls cost, the
 function included, is taken off their time. Ours keeps it. Exits with 1 if a target is missed.
 """
@@ -52,12 +52,12 @@ class Case(NamedTuple):
         return pygmo.problem(getattr(pygmo, self.function.py_func.__name__)(self.dimensions))
 
     @property
-    def box(self) -> tuple[Array, Array]:
+    def bounds(self) -> tuple[Array, Array]:
         """pygmo's, since its problems take no other."""
         return self.problem().get_bounds()
 
     def calls(self, count: int) -> Cost:
-        x, function, start = self.box[0] / 3, self.function, time.thread_time_ns()
+        x, function, start = self.bounds[0] / 3, self.function, time.thread_time_ns()
         for _ in range(count):
             function(x)
         return count, time.thread_time_ns() - start
@@ -65,7 +65,7 @@ class Case(NamedTuple):
 
 @cache
 def _prepared(name: str, case: Case) -> Run:
-    placed = {"dimensions": case.dimensions, "lower": case.box[0][0], "upper": case.box[1][0]}
+    placed = {"dimensions": case.dimensions, "lower": case.bounds[0][0], "upper": case.bounds[1][0]}
     given = {"swarm_size": case.size, "max_evaluations": case.budget}
     return trial(name, case.function.__name__, placed, **given)
 
@@ -89,11 +89,11 @@ def with_minionpy(name: str, case: Case, seed: int, **options: Any) -> Cost:
         return [case.function(x) for x in np.array(rows)]
 
     options |= {"population_size": case.size, "x_tol": -1.0}
-    box = list(zip(*(edge.tolist() for edge in case.box), strict=True))
+    bounds = list(zip(*(side.tolist() for side in case.bounds), strict=True))
     minionpy.Minimizer(
-        batch, box, algo=name, maxevals=case.budget, seed=seed, options=options
+        batch, bounds, algo=name, maxevals=case.budget, seed=seed, options=options
     ).optimize()
-    count, rows = sum(sizes), np.tile(case.box[0] / 3, (max(sizes), 1))
+    count, rows = sum(sizes), np.tile(case.bounds[0] / 3, (max(sizes), 1))
     start = time.thread_time_ns()
     for size in sizes.copy():
         batch(rows[:size].tolist())
@@ -104,13 +104,13 @@ def with_fcmaes(module: Any, case: Case, seed: int) -> Cost:
     options = {"popsize": case.size, "max_evaluations": case.budget}
     rng = np.random.default_rng(seed)
     return case.calls(
-        module.minimize(case.function, bounds=Bounds(*case.box), rg=rng, **options).nfev
+        module.minimize(case.function, bounds=Bounds(*case.bounds), rg=rng, **options).nfev
     )
 
 
 def with_modcma(case: Case, seed: int) -> Cost:
     c_maes.utils.set_seed(seed + 1)
-    modules, (lower, upper) = c_maes.parameters.Modules(), case.box
+    modules, (lower, upper) = c_maes.parameters.Modules(), case.bounds
     modules.active = True
     modules.matrix_adaptation = c_maes.options.MatrixAdaptationType.COVARIANCE
     modules.restart_strategy = c_maes.options.RestartStrategy.RESTART

@@ -27,7 +27,7 @@ class Case(NamedTuple):
     iterations: int
 
     @property
-    def box(self) -> tuple[Array, Array]:
+    def bounds(self) -> tuple[Array, Array]:
         """pygmo's, since its problems take no other."""
         return self.pygmo_problem().get_bounds()
 
@@ -63,7 +63,7 @@ WHOLE_SWARM = {
 
 def ours(case: Case, seed: int) -> tuple[int, float]:
     function, algorithm = FUNCTIONS[case.function], ALGORITHMS["s-pso"]
-    lower, upper = case.box
+    lower, upper = case.bounds
     placed = {"dimensions": case.dimensions, "lower": lower[0], "upper": upper[0]}
     given = {
         "swarm_size": case.particles,
@@ -90,7 +90,7 @@ def with_pygmo(case: Case, seed: int) -> tuple[int, float]:
 def with_pyswarms(case: Case, seed: int) -> tuple[int, float]:
     """Its ring is the nearest particles in space, not by index."""
     np.random.seed(seed)
-    lower, upper = case.box
+    lower, upper = case.bounds
     fastest = (upper[0] - lower[0]) / 2
     options = {"w": CHI, "c1": CHI * PHI, "c2": CHI * PHI, "k": 3, "p": 2}
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
@@ -108,7 +108,7 @@ def with_pyswarms(case: Case, seed: int) -> tuple[int, float]:
 
 
 def with_numpy(case: Case, seed: int) -> tuple[int, float]:
-    rng, f, (lower, upper) = np.random.default_rng(seed), WHOLE_SWARM[case.function], case.box
+    rng, f, (lower, upper) = np.random.default_rng(seed), WHOLE_SWARM[case.function], case.bounds
     fastest, shape = (upper - lower) / 2, (case.particles, case.dimensions)
     x, v = rng.uniform(lower, upper, shape), rng.uniform(-fastest, fastest, shape)
     best, best_value = x.copy(), f(x)

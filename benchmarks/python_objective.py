@@ -2,7 +2,7 @@
 
     python -m benchmarks.python_objective
 
-Both use constriction, a ring, 30 particles and 30 dimensions. Runs alternate, and each figure is
+Both use constriction, a ring, 30 particles and 30 dimensions. Runs alternate, and each result is
 a median: of CPU times, or of the ratios of neighbouring runs. Exits with 1 if ours is the slower
 on either objective.
 """

@@ -2,7 +2,7 @@
 
     python -m benchmarks.speed [peers] [thesis] [algorithms] [functions] [extremes]
 
-Contenders take turns within each round, so that a noisy machine treats them alike. A figure is the
+Contenders take turns within each round, so that a noisy machine treats them alike. A result is the
 median over the rounds; a ratio is the median of each round's ratio. Set-up is included and
 compilation is not. Exits with 1 if a target is missed.
 """

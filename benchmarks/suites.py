@@ -20,8 +20,9 @@ import numpy as np
 
 from algorithms import ALGORITHMS
 from benchmarks.speed import Run, race, target
-from functions.compiled.blocks import Table
-from functions.engine.instance import Instance, call_objective, padded
+from functions.compiled.rows import padded
+from functions.compiled.structs import Table
+from functions.engine.instance import Instance, call_objective
 from functions.registry import SUITES
 from functions.suites.declaration import SuiteFunction
 

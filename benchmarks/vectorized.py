@@ -2,7 +2,7 @@
 
     python -m benchmarks.vectorized
 
-Runs alternate, and each figure is a median: of CPU times, or of the ratios of neighbouring runs.
+Runs alternate, and each result is a median: of CPU times, or of the ratios of neighbouring runs.
 Exits with 1 if ours takes more than two thirds of PySwarms' time in any case.
 """
 

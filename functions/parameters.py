@@ -1,4 +1,4 @@
-"""A parameter is declared once; validation, listings, columns and ids all come from that."""
+"""Declaring the parameters of functions and algorithms. Validation, listings and ids use them."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -25,7 +25,7 @@ class Parameter:
     above: float | None = None
     choices: tuple[str, ...] = ()
     optional: bool = False
-    """At its default it is left out of a setting, and so has no column until a grid sets it."""
+    """If true, it is omitted at its default, and so has no column until a grid sets it."""
 
     def allowed(self) -> str:
         """The values that it takes, in words."""
@@ -44,7 +44,7 @@ class Parameter:
         return f"{noun}, {words}" if words else noun
 
     def objection(self, value: Any) -> str | None:
-        """Why a value of the right kind is refused, or None."""
+        """Why a value of the right type is invalid, or None if it is valid."""
         if isinstance(value, float) and not math.isfinite(value):
             return "must be finite"
         if (
@@ -69,10 +69,10 @@ Rule = Callable[[Params], Iterable[Violation]]
 
 @dataclass(frozen=True, kw_only=True)
 class Declared:
-    """What functions and algorithms share: a name, a source and parameters.
+    """The declaration of a function or an algorithm: its name, citation and parameters.
 
-    Trial ids hash the departures from the defaults, so a released default never changes.
-    `revision` is raised when, and only when, the same trial would give other bits.
+    Trial ids hash the parameters that differ from their defaults, so a released default never
+    changes. `revision` is raised when, and only when, the same trial would give a different result.
     """
 
     name: str
@@ -91,7 +91,7 @@ class Declared:
         return frozenset(parameter.name for parameter in self.parameters if parameter.optional)
 
     def complete(self, given: Params) -> dict[str, Any]:
-        """Every parameter, with the defaults filled in, but for optional ones that are unset."""
+        """Every parameter, with the defaults filled in, except optional ones that are unset."""
         params = {**self.defaults, **given}
         for name in self.optional:
             if params[name] == self.defaults[name]:

@@ -2,7 +2,7 @@
 
 from pkgutil import resolve_name
 
-from functions.engine.classic import Function
+from functions.engine.classic import ClassicFunction
 from functions.suites import bbob, cec
 from functions.suites.declaration import SuiteFunction
 
@@ -25,9 +25,9 @@ _CLASSIC = (
     "de_jong_f5:DE_JONG_F5",
 )
 
-FUNCTIONS: dict[str, Function] = {
+FUNCTIONS: dict[str, ClassicFunction] = {
     function.name: function
-    for function in (resolve_name(f"functions.classic.{place}") for place in _CLASSIC)
+    for function in (resolve_name(f"functions.classic.{path}") for path in _CLASSIC)
 }
 
 SUITES: dict[str, tuple[SuiteFunction, ...]] = {

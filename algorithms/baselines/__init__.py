@@ -1,4 +1,5 @@
-"""The accepted rivals that are no particle swarms, a folder each, laid out as in `swarms`.
+"""Standard optimizers that are not particle swarms, to compare with. Laid out as in `swarms`.
 
-Their population is kept in a `Swarm`, so that they share its random numbers, bounds and ledger.
+They keep their population in a `Swarm`, to share its random numbers, bound handling and evaluation
+counter.
 """

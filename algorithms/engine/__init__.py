@@ -1,1 +1,1 @@
-"""Running an algorithm, ours or a user's, and holding it to the contract."""
+"""Running an algorithm, built-in or a user's, and checking that it behaves correctly."""

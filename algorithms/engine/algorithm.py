@@ -1,4 +1,4 @@
-"""An algorithm as the rest of the product sees it: parameters in, one outcome out."""
+"""The interface of an optimization algorithm: a problem and parameters in, one outcome out."""
 
 from __future__ import annotations
 
@@ -18,8 +18,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Algorithm(Declared):
+    """An optimizer with its declared parameters."""
+
     limits: tuple[Parameter, ...] = LIMITS
-    """Added to `parameters`. A user's function that has such an argument goes without ours."""
+    """Stopping parameters, added to `parameters` unless those already have the name."""
 
     def __post_init__(self) -> None:
         names = {parameter.name for parameter in self.parameters}
@@ -31,13 +33,13 @@ class Algorithm(Declared):
         return params.get(name) if name in self.optional else None
 
     def budget(self, params: Params, dimensions: int) -> int | None:
-        """The most evaluations: the smaller budget, if both are given."""
+        """The evaluation budget: the smaller one, if two are given."""
         each = self.limit(params, "evaluations_per_dimension")
         budgets = [params.get("max_evaluations"), each and each * dimensions]
         return min(filter(None, budgets), default=None)
 
     def complete(self, given: Params) -> dict[str, Any]:
-        """A budget by dimension replaces the default budget."""
+        """Fill in the defaults. A budget per dimension replaces the default budget."""
         params = super().complete(given)
         if self.limit(params, "evaluations_per_dimension"):
             params["max_evaluations"] = given.get("max_evaluations")
@@ -50,21 +52,21 @@ class Algorithm(Declared):
     def run(
         self, problem: Problem, params: Params, seed: bytes, record_iterations: Sequence[int] = ()
     ) -> Outcome:
-        """Run one trial with complete parameters. The same arguments give the same bits."""
+        """Run one trial with complete parameters. Equal arguments give identical results."""
         raise NotImplementedError
 
 
 @dataclass(frozen=True, kw_only=True)
 class SwarmAlgorithm(Algorithm):
-    """A compiled function of a swarm. Its other arguments are filled in by name."""
+    """An algorithm that is a compiled function of a swarm. Other arguments are passed by name."""
 
     function: str | Callable[..., Any]
-    """One of ours as "module:name", which is imported on first use, or a user's function."""
+    """A built-in as "module:name", which is imported on first use, or a user's function."""
     public_steps: bool = False
-    """Whether one of ours is written with the public steps, and so is compiled as a user's is."""
+    """Whether a built-in is written with `sweep.steps`, and so is compiled as a user's is."""
     rules: tuple[Rule, ...] = (fits_swarm,)
     fixed: tuple[tuple[str, Any], ...] = ()
-    """Settings that are not this algorithm's to vary."""
+    """The values of shared parameters that this algorithm does not expose."""
     spare_particles: Callable[[Params], int] | None = None
     whole_swarm: bool = False
     """Whether it evaluates each particle once an iteration, in order, and reads no value sooner.
@@ -73,7 +75,7 @@ class SwarmAlgorithm(Algorithm):
     """
 
     def complete(self, given: Params) -> dict[str, Any]:
-        """A budget of evaluations alone replaces the default number of iterations."""
+        """Fill in the defaults. An evaluation budget replaces the default number of iterations."""
         params = super().complete(given)
         if self.budget(params, 1) and given.get("iterations") is None:
             params["iterations"] = None
@@ -82,15 +84,17 @@ class SwarmAlgorithm(Algorithm):
     def departures(self, params: Params) -> dict[str, Any]:
         departures = super().departures(params)
         departures.pop("iterations", None)
-        usual = self.defaults["iterations"] if self.budget(params, 1) is None else None
-        if params.get("iterations", usual) != usual:
+        default = self.defaults["iterations"] if self.budget(params, 1) is None else None
+        if params.get("iterations", default) != default:
             departures["iterations"] = params["iterations"]
         return departures
 
     @cached_property
     def _optimizer(self) -> str | Callable[..., Any]:
-        ours = self.function
-        return resolve_name(ours) if self.public_steps and isinstance(ours, str) else ours
+        function = self.function
+        return (
+            resolve_name(function) if self.public_steps and isinstance(function, str) else function
+        )
 
     def prepare(self, problem: Problem) -> None:
         from algorithms.engine.runner import prepare
@@ -103,16 +107,8 @@ class SwarmAlgorithm(Algorithm):
         from algorithms.engine.runner import run
 
         spare = self.spare_particles(params) if self.spare_particles else 0
-        settled = {**params, **dict(self.fixed)}
-        settled["max_evaluations"] = self.budget(params, problem.variables)
+        resolved = {**params, **dict(self.fixed)}
+        resolved["max_evaluations"] = self.budget(params, problem.variables)
         stop = self.limit(params, "stop_error")
-        return run(
-            self._optimizer,
-            problem,
-            settled,
-            seed,
-            record_iterations,
-            spare,
-            stop,
-            self.whole_swarm,
-        )
+        trial = problem, resolved, seed, record_iterations
+        return run(self._optimizer, *trial, spare, stop, self.whole_swarm)

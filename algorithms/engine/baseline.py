@@ -1,4 +1,4 @@
-"""An algorithm that has a population but no velocities, and whose size follows the dimensions."""
+"""What the non-PSO baselines (DE, L-SHADE, CMA-ES) share: a population, and no velocities."""
 
 from __future__ import annotations
 
@@ -16,10 +16,10 @@ from functions.parameters import Parameter, Params, Rule, Violation
 if TYPE_CHECKING:
     from functions import Problem
 
-SMALLEST = 4
-_USUAL_BUDGET = 10_000
+MIN_POPULATION = 4
+_DEFAULT_BUDGET = 10_000
 _SHARED = {parameter.name: parameter for parameter in SWARM}
-_AT_REST = {name: parameter.default for name, parameter in _SHARED.items()} | {
+_SWARM_DEFAULTS = {name: parameter.default for name, parameter in _SHARED.items()} | {
     "initial_velocity": "zero",
     "synchronous": True,
     "replace_ties": True,
@@ -27,10 +27,17 @@ _AT_REST = {name: parameter.default for name, parameter in _SHARED.items()} | {
 
 
 def population(size: str, bound_handling: str) -> tuple[Parameter, ...]:
-    """The shared parameters that apply. `size` says in words what an unset size comes to."""
-    limit = f"generations; with no limit at all, {_USUAL_BUDGET:,} evaluations a dimension"
+    """The shared parameters that apply. `size` describes the default population size."""
+    limit = f"generations; with no limit at all, {_DEFAULT_BUDGET:,} evaluations per dimension"
     return (
-        Parameter("swarm_size", int, None, f"population; unset: {size}", SMALLEST, MAX_SWARM_SIZE),
+        Parameter(
+            "swarm_size",
+            int,
+            None,
+            f"population size; unset: {size}",
+            MIN_POPULATION,
+            MAX_SWARM_SIZE,
+        ),
         replace(_SHARED["iterations"], default=None, meaning=limit),
         BUDGET,
         replace(_SHARED["bound_handling"], default=bound_handling),
@@ -38,7 +45,7 @@ def population(size: str, bound_handling: str) -> tuple[Parameter, ...]:
 
 
 def size_per_dimension(default: float) -> tuple[Parameter, Rule]:
-    meaning = f"population over dimensions, for a population of {SMALLEST} to {MAX_SWARM_SIZE:,}"
+    meaning = f"population per dimension, clipped to {MIN_POPULATION} to {MAX_SWARM_SIZE:,} in all"
 
     def one_size(params: Params) -> Iterator[Violation]:
         if params["swarm_size"] and params["size_per_dimension"] != default:
@@ -52,19 +59,21 @@ def starting_points(problem: Problem) -> int:
 
 
 def population_size(params: Params, problem: Problem) -> int:
-    """`swarm_size`, or else that of `size_per_dimension`, with room for all starting points."""
-    usual = int(params["size_per_dimension"] * problem.dimensions + 0.5)
+    """`swarm_size`, or else the size from `size_per_dimension`, enough for all starting points."""
+    default_size = int(params["size_per_dimension"] * problem.dimensions + 0.5)
     return params["swarm_size"] or max(
-        min(usual, MAX_SWARM_SIZE), SMALLEST, starting_points(problem)
+        min(default_size, MAX_SWARM_SIZE), MIN_POPULATION, starting_points(problem)
     )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Baseline(SwarmAlgorithm):
-    set_up: str
-    """As "module:name": gives `swarm_size` and any further arguments, for parameters and problem.
+    """A population-based algorithm that keeps its population in a `Swarm`."""
 
-    Under "spare" it may ask for rows that the population can grow into.
+    set_up: str
+    """A function, as "module:name", of the parameters and the problem.
+
+    It returns `swarm_size`, any further arguments, and optionally "spare": rows to grow into.
     """
     rules: tuple[Rule, ...] = ()
     spare_particles: Callable[[Params], int] | None = methodcaller("get", "spare", 0)
@@ -72,9 +81,9 @@ class Baseline(SwarmAlgorithm):
     def run(
         self, problem: Problem, params: Params, seed: bytes, record_iterations: Sequence[int] = ()
     ) -> Outcome:
-        settled: dict[str, Any] = {**_AT_REST, **params}
+        resolved: dict[str, Any] = {**_SWARM_DEFAULTS, **params}
         if not (params["iterations"] or self.budget(params, 1)):
-            settled["evaluations_per_dimension"] = _USUAL_BUDGET
-        settled["max_evaluations"] = self.budget(settled, problem.variables)
-        settled |= resolve_name(self.set_up)(settled, problem)
-        return super().run(problem, settled, seed, record_iterations)
+            resolved["evaluations_per_dimension"] = _DEFAULT_BUDGET
+        resolved["max_evaluations"] = self.budget(resolved, problem.variables)
+        resolved |= resolve_name(self.set_up)(resolved, problem)
+        return super().run(problem, resolved, seed, record_iterations)

@@ -1,4 +1,4 @@
-"""Evaluating many points in one call of a vectorized objective, and accounting for each."""
+"""Evaluating many points in one call of a vectorized objective, and counting each of them."""
 
 import ctypes
 import math
@@ -9,49 +9,53 @@ from typing import Any
 import numba
 import numpy as np
 
-from algorithms.steps.state.evaluation_counter import EvaluationCounter, account, callback
+from algorithms.steps.state.evaluation_counter import (
+    EvaluationCounter,
+    guarded_callback,
+    record_evaluation,
+)
 from functions import Problem
-from functions.compiled.blocks import Row, Table
 from functions.compiled.compiler import kernel
+from functions.compiled.structs import Row, Table
 from functions.engine.instance import ROW
 
 
-def attach_batcher(ledger: EvaluationCounter, problem: Problem) -> None:
-    """Let `spend_rows` use the problem's `batch`."""
-    width, settle = len(ledger.best_position), accountant()
+def attach_batch_callback(counter: EvaluationCounter, problem: Problem) -> None:
+    """Let `evaluate_rows` use the problem's `batch`."""
+    width, record = len(counter.best_position), recording_kernel()
 
     @cache
     def view(address: int, *shape: int) -> Any:
         memory = (ctypes.c_double * math.prod(shape)).from_address(address)
         return np.ctypeslib.as_array(memory).reshape(shape)
 
-    def spend_batch() -> None:
-        rows_at, values_at, count = ledger.batch.tolist()
+    def evaluate_pending() -> None:
+        rows_at, values_at, count = counter.batch.tolist()
         if not count:
             return
         rows, values = view(rows_at, count, width), view(values_at, count)
-        wanted = np.flatnonzero(values == 0)[: ledger.budget - ledger.evaluations]
+        wanted = np.flatnonzero(values == 0)[: counter.budget - counter.evaluations]
         values[:] = math.nan
-        if len(wanted) and not ledger.instance.failed:
+        if len(wanted) and not counter.instance.failed:
             assert problem.batch
             points = rows if len(wanted) == count else rows[wanted]
             found = problem.batch(points[:, : problem.dimensions])
-            settle(ledger, points, found)
+            record(counter, points, found)
             values[wanted] = found
 
-    ledger.batcher = callback(ledger, spend_batch)
+    counter.batch_callback = guarded_callback(counter, evaluate_pending)
 
 
-def accountant() -> Callable[..., Any]:
+def recording_kernel() -> Callable[..., Any]:
     return kernel(
-        _account_each, EvaluationCounter._numba_type_, numba.float64[:, ::1], ROW, narrow=True
+        _record_each, EvaluationCounter.numba_type, numba.float64[:, ::1], ROW, calls_python=True
     )
 
 
-def _account_each(ledger: EvaluationCounter, rows: Table, values: Row) -> None:
-    """Those after the one that meets `stop_error` do not count, as if never evaluated."""
+def _record_each(counter: EvaluationCounter, rows: Table, values: Row) -> None:
+    """Points after the one that meets `stop_error` are not counted, as if never evaluated."""
     for i in range(len(rows)):
-        if ledger.evaluations < ledger.budget:
-            account(ledger, rows[i], values[i])
+        if counter.evaluations < counter.budget:
+            record_evaluation(counter, rows[i], values[i])
         else:
             values[i] = math.nan

@@ -1,4 +1,4 @@
-"""What every algorithm must do, ours or a user's. `sweep check` and our tests both run it."""
+"""The conformance checks that every algorithm must pass. `sweep check` and our tests run them."""
 
 import math
 import traceback
@@ -15,16 +15,18 @@ _LOWER, _UPPER = np.array([-1.0, 2.0, -30.0]), np.array([2.0, 2.5, -10.0])
 
 
 class Finding(NamedTuple):
+    """The result of one check."""
+
     name: str
     passed: bool
     detail: str
 
 
-class _Breach(Exception):
-    pass
+class _ContractViolation(Exception):
+    """The algorithm failed a check."""
 
 
-class _Trial(NamedTuple):
+class _RecordedRun(NamedTuple):
     outcome: Outcome
     points: np.ndarray
     values: np.ndarray
@@ -32,32 +34,32 @@ class _Trial(NamedTuple):
 
 def _require(condition: Any, otherwise: str) -> None:
     if not condition:
-        raise _Breach(otherwise)
+        raise _ContractViolation(otherwise)
 
 
-def _bowl(x: np.ndarray) -> float:
-    """Its minimum lies outside the box, which draws a careless algorithm out."""
+def _shifted_sphere(x: np.ndarray) -> float:
+    """Its minimum lies outside the bounds, which tempts an algorithm to leave them."""
     return float(np.sum((x - 3.0) ** 2))
 
 
-def _watch(
+def _run_recorded(
     algorithm: Algorithm,
-    objective: Callable[[np.ndarray], float] = _bowl,
+    objective: Callable[[np.ndarray], float] = _shifted_sphere,
     dimensions: int = 3,
     seed: bytes = b"contract",
     **given: Any,
-) -> _Trial:
-    """Run on an objective that notes each call, and check the outcome against those notes."""
+) -> _RecordedRun:
+    """Run on an objective that records each call, and check the outcome against that record."""
     from functions.engine.external import external_problem
 
     points, values = [], []
 
-    def noting(x: np.ndarray) -> float:
+    def recording(x: np.ndarray) -> float:
         points.append(x)
         values.append(objective(x))
         return values[-1]
 
-    problem = external_problem(noting, _LOWER[:dimensions], _UPPER[:dimensions])
+    problem = external_problem(recording, _LOWER[:dimensions], _UPPER[:dimensions])
     params = algorithm.complete({"max_evaluations": _BUDGET, **given})
     outcome = algorithm.run(problem, params, seed)
     made, budget = len(values), params["max_evaluations"]
@@ -73,28 +75,30 @@ def _watch(
         np.array_equal(objective(outcome.best_position), outcome.best_value, equal_nan=True),
         "the best position does not have the best value",
     )
-    return _Trial(outcome, np.array(points), np.array(values))
+    return _RecordedRun(outcome, np.array(points), np.array(values))
 
 
 def _determinism(algorithm: Algorithm) -> str:
-    first, again = _watch(algorithm).points, _watch(algorithm).points
+    first, again = _run_recorded(algorithm).points, _run_recorded(algorithm).points
     _require(
         np.array_equal(first, again, equal_nan=True),
         "one seed gave two runs: draw every random number from the generator that is passed in",
     )
-    other = _watch(algorithm, seed=b"another").points
+    other = _run_recorded(algorithm, seed=b"another").points
     _require(not np.array_equal(first, other), "two seeds gave the same run: the seed is not used")
     return "a seed fixes every point, and another seed gives others"
 
 
 def _budget(algorithm: Algorithm) -> str:
     budgets = 1, 7, _BUDGET
-    made = [_watch(algorithm, max_evaluations=budget).outcome.evaluations for budget in budgets]
+    made = [
+        _run_recorded(algorithm, max_evaluations=budget).outcome.evaluations for budget in budgets
+    ]
     return ", ".join(f"{used} of {budget}" for used, budget in zip(made, budgets, strict=True))
 
 
 def _bounds(algorithm: Algorithm) -> str:
-    points = _watch(algorithm).points
+    points = _run_recorded(algorithm).points
     outside = ~((points >= _LOWER) & (points <= _UPPER)).all(axis=1)
     _require(not outside.any(), f"{outside.sum()} of {len(points)} points lay outside the bounds")
     return f"all {len(points)} points lay inside"
@@ -102,16 +106,16 @@ def _bounds(algorithm: Algorithm) -> str:
 
 def _survives(bad: float) -> Callable[[Algorithm], str]:
     def check(algorithm: Algorithm) -> str:
-        trial = _watch(algorithm, lambda x: bad if x[0] > 0.5 else _bowl(x))
+        trial = _run_recorded(algorithm, lambda x: bad if x[0] > 0.5 else _shifted_sphere(x))
         _require(math.isfinite(trial.outcome.best_value), "found no finite value")
-        _watch(algorithm, lambda x: bad)
+        _run_recorded(algorithm, lambda x: bad)
         return f"runs when some or all values are {bad}"
 
     return check
 
 
 def _one_dimension(algorithm: Algorithm) -> str:
-    return f"reached {_watch(algorithm, dimensions=1).outcome.best_value:.3g}"
+    return f"reached {_run_recorded(algorithm, dimensions=1).outcome.best_value:.3g}"
 
 
 def _smallest_swarm(algorithm: Algorithm) -> str:
@@ -123,7 +127,7 @@ def _smallest_swarm(algorithm: Algorithm) -> str:
         algorithm.complete({"swarm_size": size})
     ):
         size += 1
-    _watch(algorithm, swarm_size=size)
+    _run_recorded(algorithm, swarm_size=size)
     return f"runs with {size} particles"
 
 
@@ -144,24 +148,24 @@ def check_contract(algorithm: Algorithm) -> list[Finding]:
 
 
 def each_finding(algorithm: Algorithm) -> Iterator[Finding]:
-    from algorithms.engine.checked.mistakes import CompileError
+    from algorithms.engine.checked.error_messages import CompileError
 
     for name, check in CHECKS.items():
         try:
             finding = Finding(name, True, check(algorithm))
-        except _Breach as breach:
-            finding = Finding(name, False, str(breach))
+        except _ContractViolation as violation:
+            finding = Finding(name, False, str(violation))
         except CompileError as error:
             yield Finding("compiling", False, str(error))
             return
         except Exception as error:
-            finding = Finding(name, False, _account(error, getattr(algorithm, "function", None)))
+            finding = Finding(name, False, _describe(error, getattr(algorithm, "function", None)))
         yield finding
 
 
-def _account(error: Exception, function: Any) -> str:
-    """With its last line in the function's file. An error of compiled code has its line already."""
-    from algorithms.engine.checked.mistakes import at
+def _describe(error: Exception, function: Any) -> str:
+    """The error with its last line in the function's file, unless it names a line already."""
+    from algorithms.engine.checked.error_messages import with_location
 
     text = f"raised {type(error).__name__}: {error}"
     if "\nat line " in text:
@@ -170,4 +174,4 @@ def _account(error: Exception, function: Any) -> str:
     lines = [
         each.lineno for each in traceback.extract_tb(error.__traceback__) if each.filename == file
     ]
-    return at(file, lines[-1], text) if file and lines and lines[-1] else text
+    return with_location(file, lines[-1], text) if file and lines and lines[-1] else text

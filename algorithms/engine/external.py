@@ -1,4 +1,4 @@
-"""A user's algorithm: plain `f(problem, rng, ...)`, or `f(swarm, ...)` built from our steps."""
+"""Wrapping a user's algorithm: plain `f(problem, rng, ...)`, or compiled `f(swarm, ...)`."""
 
 from __future__ import annotations
 
@@ -10,9 +10,7 @@ from typing import TYPE_CHECKING, Any
 from algorithms.engine.algorithm import Algorithm, SwarmAlgorithm
 from algorithms.settings import BUDGET, LIMITS, NEIGHBOURHOODS, SWARM
 from algorithms.steps.state.outcome import Outcome
-from functions.introspection import (
-    arguments_of,
-)
+from functions.introspection import arguments_of
 from functions.parameters import Parameter, Params
 
 if TYPE_CHECKING:
@@ -23,8 +21,10 @@ _PLAIN_BUDGET = replace(BUDGET, default=100_000)
 
 @dataclass(frozen=True, kw_only=True)
 class PlainAlgorithm(Algorithm):
+    """A user's algorithm `f(problem, rng, ...)`, which runs as plain Python."""
+
     function: Callable[..., Any]
-    takes: tuple[str, ...]
+    argument_names: tuple[str, ...]
 
     def prepare(self, problem: Problem) -> None:
         from algorithms.engine.counted_problem import batch_kernel
@@ -38,8 +38,8 @@ class PlainAlgorithm(Algorithm):
 
         budget, stop = self.budget(params, problem.variables), self.limit(params, "stop_error")
         assert budget
-        settled = {**params, "max_evaluations": budget}
-        own = {name: settled[name] for name in self.takes if name in settled}
+        resolved = {**params, "max_evaluations": budget}
+        own = {name: resolved[name] for name in self.argument_names if name in resolved}
         return run_counted(self.function, problem, own, budget, stop, seed)
 
 
@@ -83,7 +83,7 @@ def external_algorithm(
     parameters: Iterable[Parameter],
     limits: tuple[Parameter, ...] = LIMITS,
 ) -> Algorithm:
-    """`parameters` declares the user's own arguments. One named as ours sets our default."""
+    """`parameters` declares the user's arguments. One with a shared name sets that default."""
     merged = {parameter.name: parameter for parameter in _shared(function)}
     for own in parameters:
         shared = merged.get(own.name)
@@ -102,5 +102,5 @@ def external_algorithm(
     }
     if _takes_swarm(function):
         return SwarmAlgorithm(**common)
-    takes = tuple(argument.name for argument in own_arguments(function))
-    return PlainAlgorithm(takes=takes, **common)
+    argument_names = tuple(argument.name for argument in own_arguments(function))
+    return PlainAlgorithm(argument_names=argument_names, **common)

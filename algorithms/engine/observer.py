@@ -1,56 +1,62 @@
-"""Following a run from Python."""
+"""Observing a running optimizer from Python, for the callbacks of `minimize`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.steps.state.evaluation_counter import EvaluationCounter, best_so_far, callback
+from algorithms.steps.state.evaluation_counter import (
+    EvaluationCounter,
+    best_so_far,
+    guarded_callback,
+)
 from algorithms.steps.state.outcome import Snapshot
 from algorithms.steps.state.swarm import Swarm
 from functions import Problem
-from functions.compiled.blocks import Row, Table
+from functions.compiled.structs import Row, Table
 
 
 @dataclass
 class Observer:
+    """The hooks through which a caller follows one run."""
+
     each_iteration: Callable[[Snapshot], bool] | None = None
-    """Ends the run by returning true."""
+    """Called after each iteration. It ends the run by returning true."""
     snapshot: Callable[[], Snapshot] | None = None
-    """Set by the run, and good after it too."""
+    """Returns the current state. The run sets it, and it stays valid afterwards."""
 
 
 def watch_swarm(swarm: Swarm, problem: Problem) -> None:
     def snapshot() -> Snapshot:
         bests = swarm.best_position[: swarm.size, : swarm.dimensions]
-        return _snapshot(swarm.ledger, swarm.iteration, bests, swarm.best_value[: swarm.size])
+        return _snapshot(swarm.counter, swarm.iteration, bests, swarm.best_value[: swarm.size])
 
-    def look() -> None:
+    def after_iteration() -> None:
         if swarm.iteration and not problem.instance.failed:
-            _tell(swarm.ledger)
+            _notify(swarm.counter)
 
     problem.watcher.snapshot = snapshot
     if problem.watcher.each_iteration:
-        swarm.ledger.watcher = callback(swarm.ledger, look)
+        swarm.counter.iteration_callback = guarded_callback(swarm.counter, after_iteration)
 
 
-def show(
-    ledger: EvaluationCounter, problem: Problem, iteration: int, rows: Table, values: Row
+def report_iteration(
+    counter: EvaluationCounter, problem: Problem, iteration: int, rows: Table, values: Row
 ) -> None:
-    """For a run that has no swarm."""
-    problem.watcher.snapshot = lambda: _snapshot(ledger, iteration, rows, values)
+    """Report an iteration of an algorithm that has no swarm."""
+    problem.watcher.snapshot = lambda: _snapshot(counter, iteration, rows, values)
     if problem.watcher.each_iteration:
-        _tell(ledger)
+        _notify(counter)
 
 
-def _tell(ledger: EvaluationCounter) -> None:
-    watcher = ledger._problem.watcher
+def _notify(counter: EvaluationCounter) -> None:
+    watcher = counter._problem.watcher
     if watcher.each_iteration(watcher.snapshot()):
-        ledger.budget = ledger.evaluations
+        counter.budget = counter.evaluations
 
 
-def _snapshot(ledger: EvaluationCounter, iteration: int, rows: Table, values: Row) -> Snapshot:
-    problem = ledger._problem
-    population = problem.posed.points(rows) if problem.posed else np.array(rows)
+def _snapshot(counter: EvaluationCounter, iteration: int, rows: Table, values: Row) -> Snapshot:
+    problem = counter._problem
+    population = problem.wrapper.points(rows) if problem.wrapper else np.array(rows)
     reported = problem.reported(values.copy())
-    return Snapshot(iteration, *best_so_far(ledger), ledger.evaluations, population, reported)
+    return Snapshot(iteration, *best_so_far(counter), counter.evaluations, population, reported)

@@ -1,1 +1,1 @@
-"""What compiled optimizers are made of: a swarm, its steps and the account of a trial."""
+"""The building blocks of compiled optimizers: the swarm, and the operations (steps) on it."""

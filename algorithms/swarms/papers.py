@@ -1,4 +1,4 @@
-"""The citations and defaults of the papers that describe several of these swarms."""
+"""The default parameters, and a citation, from papers that describe several of these swarms."""
 
 from algorithms.settings import STATIC, SWARM, accelerations, constriction, inertia, with_defaults
 
@@ -7,7 +7,6 @@ THESIS = with_defaults(SWARM, iterations=10_000, bound_handling="auto")
 OTHERS = with_defaults(STATIC, include_self=False)
 CHI = 0.7298438
 
-LIANG = "Liang and Suganthan, Dynamic Multi-Swarm Particle Swarm Optimizer, 2005"
 TABLE_3 = with_defaults(
     SWARM, iterations=2000, velocity_limit=0.2, bound_handling="skip", replace_ties=True
 )

@@ -1,4 +1,4 @@
-"""The grid's PSO with one random number for each pull, and not one for each dimension."""
+"""The grid's PSO with one random number for each attraction term, and not per dimension."""
 
 from sweep import steps
 

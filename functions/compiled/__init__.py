@@ -1,1 +1,1 @@
-"""A small layer over Numba: lanes, blocks, loops, maths and a cache. It knows no swarm."""
+"""A small layer over Numba: SIMD vectors, structs, loops, elementary functions and a disk cache."""

@@ -12,7 +12,7 @@ _Callback = ctypes.CFUNCTYPE(ctypes.c_double)
 
 
 class Callback:
-    """An address for `call_back`, valid while this lives. The function must not raise."""
+    """A function's address for `call_back`, valid while this lives. It must not raise."""
 
     def __init__(self, function: Callable[[], float]) -> None:
         self._native = _Callback(function)

@@ -1,22 +1,22 @@
-"""Elementary functions on lanes, from IEEE operations alone: the system's libm varies by CPU.
+"""Elementary functions on SIMD vectors, from IEEE operations alone, since libm varies by CPU.
 
-None of them branches, so a diverged swarm costs what a converged one does. The polynomials
-are Chebyshev fits, lowest power first. For one number, write `lane(exp(spread(x)), 0)`.
+None of them branches, so their cost does not depend on the values. The polynomials are Chebyshev
+fits, lowest power first. For a scalar, write `extract(exp(broadcast(x)), 0)`.
 """
 
 from functions.compiled.compiler import step
-from functions.compiled.lanes import (
-    Lanes,
+from functions.compiled.simd import (
+    Vector,
+    absolute,
+    broadcast,
+    extract,
     floor,
     fma,
     from_bits,
-    lane,
-    magnitude,
     negative,
     rint,
-    spread,
+    swap_adjacent,
     swap_halves,
-    swap_lanes,
     swap_pairs,
     to_bits,
     where,
@@ -70,10 +70,10 @@ _NEGLIGIBLE = 1e-200
 
 
 @step
-def _polynomial(x: Lanes, coefficients: tuple[float, ...]) -> Lanes:
+def _polynomial(x: Vector, coefficients: tuple[float, ...]) -> Vector:
     """Horner's rule on an odd count of coefficients, as two chains that run side by side."""
     square, last = fma(x, x, -_NEGLIGIBLE), len(coefficients) - 1
-    even, odd = spread(coefficients[last]), spread(coefficients[last - 1])
+    even, odd = broadcast(coefficients[last]), broadcast(coefficients[last - 1])
     for k in range(last - 2, 0, -2):
         even = fma(even, square, coefficients[k])
         odd = fma(odd, square, coefficients[k - 1])
@@ -81,45 +81,45 @@ def _polynomial(x: Lanes, coefficients: tuple[float, ...]) -> Lanes:
 
 
 @step
-def sin_pi_reduced(r: Lanes) -> Lanes:
+def sin_pi_reduced(r: Vector) -> Vector:
     """sin(pi r), for |r| <= 1/2."""
     return r * _polynomial(r * r, _SINE)
 
 
 @step
-def sin_pi(x: Lanes) -> Lanes:
+def sin_pi(x: Vector) -> Vector:
     """sin(pi x). The reduction is exact at any size."""
-    whole = rint(x)
-    odd = whole - 2.0 * rint(0.5 * whole)
-    return sin_pi_reduced(x - whole) * (1.0 - 2.0 * odd * odd)
+    rounded = rint(x)
+    odd = rounded - 2.0 * rint(0.5 * rounded)
+    return sin_pi_reduced(x - rounded) * (1.0 - 2.0 * odd * odd)
 
 
 @step
-def sin_pi_squared(x: Lanes) -> Lanes:
+def sin_pi_squared(x: Vector) -> Vector:
     """sin(pi x)^2, which is (1 - cos(2 pi x)) / 2 without the cancellation."""
     sine = sin_pi_reduced(x - rint(x))
     return sine * sine
 
 
 @step
-def cos_pi(x: Lanes) -> Lanes:
+def cos_pi(x: Vector) -> Vector:
     """cos(pi x), with an absolute error of a few ulps of 1."""
-    return sin_pi_reduced(0.5 - magnitude(fma(-2.0, rint(0.5 * x), x)))
+    return sin_pi_reduced(0.5 - absolute(fma(-2.0, rint(0.5 * x), x)))
 
 
 @step
-def tan_pi(x: Lanes) -> Lanes:
+def tan_pi(x: Vector) -> Vector:
     """tan(pi x). Of x from U(0, 1) it is a Cauchy variate."""
     r = x - rint(x)
-    return sin_pi_reduced(r) / sin_pi_reduced(0.5 - magnitude(r))
+    return sin_pi_reduced(r) / sin_pi_reduced(0.5 - absolute(r))
 
 
 @step
-def octaves(z: Lanes, frequency: float, weight: float, count: int) -> Lanes:
+def octaves(z: Vector, frequency: float, weight: float, count: int) -> Vector:
     """sum_{k < count} weight 2^-k sin^2(pi frequency 3^k z), by the triple-angle formula."""
     turns = fma(z, frequency, negative(rint(z * frequency)))
     sine = sin_pi_reduced(turns)
-    terms = spread(0.0)
+    terms = broadcast(0.0)
     for _ in range(count):
         square = sine * sine
         terms = fma(weight, square, terms)
@@ -129,22 +129,30 @@ def octaves(z: Lanes, frequency: float, weight: float, count: int) -> Lanes:
 
 
 @step
-def exp_reduced(r: Lanes) -> Lanes:
+def add_weierstrass(terms: Vector, z: Vector) -> Vector:
+    """terms + sum_{k <= 20} 2^-k (cos(2 pi 3^k (z + 1/2)) - cos(pi 3^k))"""
+    # Tripling can multiply an error by 9, so start afresh before one outgrows its weight.
+    terms += octaves(z, 1.0, 2.0, 5)
+    return terms + (octaves(z, 3.0**5, 2.0**-4, 7) + octaves(z, 3.0**12, 2.0**-11, 9))
+
+
+@step
+def exp_reduced(r: Vector) -> Vector:
     """e^r, for |r| <= ln(2) / 2."""
     return fma(r * r, _polynomial(r, _EXPONENTIAL), r + 1.0)
 
 
 @step
-def exp_clipped(x: Lanes) -> Lanes:
+def exp_clipped(x: Vector) -> Vector:
     """e^x with x clipped to +-700, which is quicker than `exp` and never underflows."""
-    x = clip(x, spread(-700.0), spread(700.0))
+    x = clip(x, broadcast(-700.0), broadcast(700.0))
     biased = fma(x, 1.0 / _LN2, _BIASED)
     n = biased - _BIASED
     return exp_reduced(fma(n, -_LN2_REST, fma(n, -_LN2, x))) * from_bits(to_bits(biased) << 52)
 
 
 @step
-def exp(x: Lanes) -> Lanes:
+def exp(x: Vector) -> Vector:
     """e^x for any x. It overflows and underflows where the true value does."""
     x = where(x > 710.0, 710.0, where(x < -746.0, -746.0, x))
     n = rint(x * (1.0 / _LN2))
@@ -157,7 +165,7 @@ def exp(x: Lanes) -> Lanes:
 
 
 @step
-def expm1(x: Lanes) -> Lanes:
+def expm1(x: Vector) -> Vector:
     """exp(x) - 1, for x <= 0."""
     x = where(x < -60.0, -60.0, x)
     n = rint(x * (1.0 / _LN2))
@@ -167,7 +175,7 @@ def expm1(x: Lanes) -> Lanes:
 
 
 @step
-def log(x: Lanes) -> Lanes:
+def log(x: Vector) -> Vector:
     """ln(x) for normal x > 0, with an absolute error of a few ulps of max(1, |ln x|)."""
     bits = to_bits(x)
     exponent = from_bits((bits >> 52) | 0x4330000000000000) - _BIASED
@@ -177,28 +185,42 @@ def log(x: Lanes) -> Lanes:
 
 
 @step
-def power(x: Lanes, y: Lanes) -> Lanes:
+def power(x: Vector, y: Vector) -> Vector:
     """x^y for normal x > 0, and 0 for x = 0. The error is about 1 + |y| + |y ln x| ulps."""
     positive = x > 0.0
     return where(positive, exp(y * log(where(positive, x, 1.0))), x)
 
 
 @step
-def larger(a: Lanes, b: Lanes) -> Lanes:
-    """The larger in each lane; b where either is NaN."""
+def maximum(a: Vector, b: Vector) -> Vector:
+    """The elementwise maximum; b where either is NaN."""
     return where(a > b, a, b)
 
 
 @step
-def clip(x: Lanes, low: Lanes, high: Lanes) -> Lanes:
+def clip(x: Vector, low: Vector, high: Vector) -> Vector:
     """NaN stays NaN."""
     x = where(low > x, low, x)
     return where(high < x, high, x)
 
 
 @step
-def total(x: Lanes) -> float:
-    """The sum of the lanes, in a fixed order."""
+def reduce_sum(x: Vector) -> float:
+    """The sum of the elements, in a fixed order."""
     x = x + swap_halves(x)
     x = x + swap_pairs(x)
-    return lane(x + swap_lanes(x), 0)
+    return extract(x + swap_adjacent(x), 0)
+
+
+@step
+def reduce_product(x: Vector) -> float:
+    x = x * swap_halves(x)
+    x = x * swap_pairs(x)
+    return extract(x * swap_adjacent(x), 0)
+
+
+@step
+def reduce_max(x: Vector) -> float:
+    x = maximum(x, swap_halves(x))
+    x = maximum(x, swap_pairs(x))
+    return extract(maximum(x, swap_adjacent(x)), 0)

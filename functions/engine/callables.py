@@ -1,4 +1,4 @@
-"""A user's function, plain Python or compiled by Numba, behind the same pointer as ours."""
+"""Making a user's function, plain Python or compiled by Numba, callable from compiled code."""
 
 import math
 from collections.abc import Callable
@@ -10,45 +10,44 @@ from numba import types
 from numba.core.errors import TypingError
 from numba.extending import is_jitted, overload
 
-from functions.compiled.blocks import Row
 from functions.compiled.callbacks import Callback, call_back
-from functions.compiled.compiler import entry_point, step
-from functions.compiled.lanes import load, store
-from functions.compiled.loops import chunks
+from functions.compiled.numba_internals.dispatchers import address_of, return_type
+from functions.compiled.rows import copy_row
+from functions.compiled.structs import Row
 from functions.engine.instance import ROW, Instance
 from functions.engine.stop_flag import HALTED
-from functions.engine.values import not_a_number, real_number, refuse_if_for_a_swarm
+from functions.engine.values import not_a_number, real_number, reject_if_vectorized
 from functions.introspection import keywords_of
 from functions.parameters import Params
 
 
-class Reading(NamedTuple):
-    """How what a user's function returns becomes one number."""
+class ResultConverter(NamedTuple):
+    """How the return value of a user's function is converted to one float."""
 
     plain: Callable[[Any], float]
     compiled: Callable[[Any, Any], float]
-    """A step of what was returned and the instance."""
+    """The same for compiled code. It takes the return value and the instance."""
     check: Callable[[Any], None]
     """Raises if the compiled function's return type will not do."""
 
 
 def attach(
-    instance: Instance, function: Callable[..., Any], params: Params, reading: Reading
+    instance: Instance, function: Callable[..., Any], params: Params, converter: ResultConverter
 ) -> None:
     """Make the instance evaluate `function(x, **params)`, on its own copy of x."""
     if is_jitted(function):
-        _attach_compiled(instance, function, params, reading)
+        _attach_compiled(instance, function, params, converter)
     else:
-        _attach_python(instance, function, params, reading.plain)
+        _attach_python(instance, function, params, converter.plain)
 
 
 def _attach_python(
     instance: Instance, function: Callable[..., Any], params: Params, read: Callable[[Any], float]
 ) -> None:
     argument = instance.argument[: instance.dimensions].copy
-    ready = float if read is real_number else ()
+    exact_type = float if read is real_number else ()
 
-    def interpret() -> float:
+    def call_function() -> float:
         try:
             if HALTED:
                 raise KeyboardInterrupt
@@ -56,45 +55,41 @@ def _attach_python(
                 value = function(argument(), **params) if params else function(argument())
             except Exception as error:
                 if read is real_number:
-                    refuse_if_for_a_swarm(error, partial(function, **params), argument())
+                    reject_if_vectorized(error, partial(function, **params), argument())
                 if not instance.forgiving:
                     raise
                 instance.errors += 1
                 return instance.worst
-            return value if isinstance(value, ready) else read(value)
+            return value if isinstance(value, exact_type) else read(value)
         except BaseException as error:  # ctypes would print it and carry on
             instance.fail(error)
             return math.nan
 
-    instance._callback = Callback(interpret)
-    instance.interpreter = instance._callback.address
-    instance.use(_through_interpreter)
+    instance._callback = Callback(call_function)
+    instance.python_callback = instance._callback.address
+    instance.use(_call_python)
 
 
-@step
-def _copy(x: Row, into: Row) -> None:
-    for k in chunks(len(into)):
-        store(into, k, load(x, k))
-
-
-def _through_interpreter(x: Row, instance: Instance) -> float:
+def _call_python(x: Row, instance: Instance) -> float:
     if instance.failed:
         return math.nan
-    _copy(x, instance.argument)
-    return call_back(instance.interpreter)
+    copy_row(x, instance.argument)
+    return call_back(instance.python_callback)
 
 
-def _attach_compiled(instance: Instance, objective: Any, params: Params, reading: Reading) -> None:
-    # Numbers travel in the instance, so that sweeping one compiles the objective only once.
-    shape: list[Any] = []
+def _attach_compiled(
+    instance: Instance, objective: Any, params: Params, converter: ResultConverter
+) -> None:
+    # Numeric parameters are stored in the instance, so a new value needs no new compilation.
+    layout: list[Any] = []
     for slot, (name, value) in enumerate(params.items()):
-        travels = type(value) in (float, bool) or (type(value) is int and abs(value) <= 2**53)
-        instance.constants[slot] = value if travels else 0
-        shape.append((name, type(value), None if travels else (value,)))
+        is_number = type(value) in (float, bool) or (type(value) is int and abs(value) <= 2**53)
+        instance.constants[slot] = value if is_number else 0
+        layout.append((name, type(value), None if is_number else (value,)))
     instance._callback = _compiled_caller(
-        objective, tuple(shape), reading.compiled, reading.check, instance.arguments
+        objective, tuple(layout), converter.compiled, converter.check, instance.arguments
     )
-    instance.objective = entry_point(instance._callback)
+    instance.objective = address_of(instance._callback)
 
     def reraise() -> None:
         # Compiled code keeps no traceback. Plain Python gives one, if it raises there too.
@@ -107,7 +102,7 @@ def _attach_compiled(instance: Instance, objective: Any, params: Params, reading
             except type(compiled) as plain:
                 raise plain from None
             raise
-        reading.plain(returned)
+        converter.plain(returned)
         raise RuntimeError(f"the compiled function raised at x = {x}, but not a second time")
 
     instance._reraise = reraise
@@ -134,15 +129,20 @@ def caller(x, instance):
 @lru_cache(maxsize=64)
 def _compiled_caller(
     objective: Any,
-    shape: tuple[tuple[str, type, Any], ...],
+    layout: tuple[tuple[str, type, Any], ...],
     read: Any,
     check: Any,
     signature: tuple[Any, ...],
 ) -> Any:
     """Compile a call of the objective. Only its own argument names enter the source."""
-    scope: dict[str, Any] = {"objective": objective, "read": read, "copy": _copy, "nan": math.nan}
+    scope: dict[str, Any] = {
+        "objective": objective,
+        "read": read,
+        "copy": copy_row,
+        "nan": math.nan,
+    }
     arguments, kinds = [], {}
-    for slot, (name, kind, constant) in enumerate(shape):
+    for slot, (name, kind, constant) in enumerate(layout):
         if name not in keywords_of(objective).names:
             raise TypeError(f"the objective has no parameter {name!r}")
         scope[f"value{slot}"] = constant[0] if constant else kind
@@ -151,12 +151,10 @@ def _compiled_caller(
             f"{name}=value{slot}" + ("" if constant else f"(instance.constants[{slot}])")
         )
 
-    context = objective.typingctx
-    context.refresh()
-    call = context.resolve_function_type(numba.typeof(objective), (ROW,), kinds)
-    if call is None:
+    returned = return_type(objective, (ROW,), kinds)
+    if returned is None:
         raise TypingError("the compiled objective does not take a contiguous float64 array")
-    check(call.return_type)
+    check(returned)
     exec(_CALLER.format(arguments=", ".join(arguments)), scope)
     return numba.njit(types.float64(*signature))(scope["caller"])
 
@@ -183,4 +181,4 @@ def _check_number(kind: Any) -> None:
         raise not_a_number(str(kind))
 
 
-ONE_NUMBER = Reading(real_number, _as_float, _check_number)
+ONE_NUMBER = ResultConverter(real_number, _as_float, _check_number)

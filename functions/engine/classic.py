@@ -1,4 +1,4 @@
-"""Declaring a classic function: its box, its optimum, and how it may be shifted and rotated."""
+"""Declaring a classic benchmark function: its bounds, optimum, shift and rotation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,22 +12,24 @@ MAX_ROTATED_DIMENSIONS = 2_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Function(Declared):
-    """A built-in benchmark function."""
+class ClassicFunction(Declared):
+    """A built-in benchmark function that is not part of a suite."""
 
     formula: str
     """As "module:name", which is imported on first use."""
-    home: float = 0.0
+    optimum_at: float = 0.0
     """Every coordinate of the optimum, before any shift."""
     minimum: float = 0.0
     minimum_per_dimension: float = 0.0
 
     def build(self, params: Params, instance_seed: bytes, noise_seed: bytes) -> Problem:
         """The instance that `instance_seed` draws, compiled if it has to be."""
-        from functions.engine.placement import place
+        from functions.engine.placement import build_problem
 
         optimum = self.minimum + params["dimensions"] * self.minimum_per_dimension
-        return place(self.formula, self.home, optimum, params, instance_seed, noise_seed)
+        return build_problem(
+            self.formula, self.optimum_at, optimum, params, instance_seed, noise_seed
+        )
 
 
 def _consistent(params: Params) -> Iterator[Violation]:
@@ -42,19 +44,19 @@ def _consistent(params: Params) -> Iterator[Violation]:
 def declare(
     *,
     name: str,
-    edge: float,
+    bound: float,
     summary: str,
     source: str,
     dimensions: tuple[int, int] = (1, MAX_DIMENSIONS),
     **facts: Any,
-) -> Function:
-    """A function on the box from -edge to edge, in the least to the most `dimensions`."""
+) -> ClassicFunction:
+    """A function with the bounds -bound and bound. `dimensions` is the range that it allows."""
     parameters = (
         Parameter("dimensions", int, min(30, dimensions[1]), "number of variables", *dimensions),
-        Parameter("lower", float, -edge, "lower edge of the box", -MAX_MAGNITUDE, MAX_MAGNITUDE),
-        Parameter("upper", float, edge, "upper edge of the box", -MAX_MAGNITUDE, MAX_MAGNITUDE),
+        Parameter("lower", float, -bound, "lower bound", -MAX_MAGNITUDE, MAX_MAGNITUDE),
+        Parameter("upper", float, bound, "upper bound", -MAX_MAGNITUDE, MAX_MAGNITUDE),
         Parameter(
-            "shift", float, 0.0, "moves the optimum by U(-shift, shift) each way", 0, MAX_MAGNITUDE
+            "shift", float, 0.0, "moves the optimum by U(-shift, shift) per axis", 0, MAX_MAGNITUDE
         ),
         Parameter("shift_fraction", float, 0.0, "shift, as a fraction of upper - lower", 0, 10),
         Parameter("centered", bool, False, "puts the optimum at the origin before the shift"),
@@ -63,12 +65,12 @@ def declare(
             "instance",
             int,
             None,
-            "one shift and rotation for all trials; unset: one each",
+            "one shift and rotation for all trials; unset: one per trial",
             0,
             2**53,
         ),
     )
-    return Function(
+    return ClassicFunction(
         name=name,
         summary=summary,
         source=source,

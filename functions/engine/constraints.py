@@ -1,4 +1,4 @@
-"""A user's constraints as one number: the sum of what each is broken by."""
+"""Reducing a user's constraints to one number: the sum of their violations."""
 
 import math
 from functools import partial
@@ -8,13 +8,14 @@ import numpy as np
 from numba import types
 from numba.extending import register_jitable
 
-from functions.engine.callables import Reading, attach
-from functions.engine.instance import Instance, padded
+from functions.compiled.rows import padded
+from functions.engine.callables import ResultConverter, attach
+from functions.engine.instance import Instance
 from functions.engine.problem_options import Constraint
 
 
-class Excess(Instance):
-    """Evaluates to the violation: 0 at a feasible point, and infinite if a value is NaN."""
+class ConstraintInstance(Instance):
+    """A constraint function that evaluates to its violation: 0 if feasible, infinite for NaN."""
 
     tolerance: float
     """Negative for inequalities."""
@@ -22,44 +23,46 @@ class Excess(Instance):
     """How many values the first call returned; -1 before it."""
 
 
-def excess_of(constraint: Constraint, dimensions: int, forgiving: bool) -> Excess:
+def constraint_instance(
+    constraint: Constraint, dimensions: int, forgiving: bool
+) -> ConstraintInstance:
     width = padded(dimensions)
-    excess = Excess(argument=width, scratch=width, constants=len(constraint.params))
-    excess.dimensions, excess.width, excess.length = dimensions, width, -1
-    excess.forgiving, excess.worst = forgiving, math.inf
-    excess.tolerance = -1.0 if constraint.tolerance is None else constraint.tolerance
-    reading = Reading(partial(_read, excess=excess), _read_compiled, _check)
-    attach(excess, constraint.function, constraint.params, reading)
-    return excess
+    instance = ConstraintInstance(argument=width, scratch=width, constants=len(constraint.params))
+    instance.dimensions, instance.width, instance.length = dimensions, width, -1
+    instance.forgiving, instance.worst = forgiving, math.inf
+    instance.tolerance = -1.0 if constraint.tolerance is None else constraint.tolerance
+    converter = ResultConverter(partial(_read, instance=instance), _read_compiled, _check)
+    attach(instance, constraint.function, constraint.params, converter)
+    return instance
 
 
-def _read(returned: Any, excess: Excess) -> float:
+def _read(returned: Any, instance: ConstraintInstance) -> float:
     try:
         values = np.asarray(returned)
     except ValueError:  # numbers and arrays, side by side in a list
         values = np.concatenate([np.ravel(each) for each in returned])
     if values.dtype.kind not in "fiu":
         raise _not_numbers(f"{returned!r:.60}")
-    if excess.length not in (-1, values.size):
+    if instance.length not in (-1, values.size):
         raise ValueError(
-            f"the constraints returned {excess.length} values at first, and now {values.size}. "
+            f"the constraints returned {instance.length} values at first, and now {values.size}. "
             "They must return the same number at every point"
         )
-    return _total(values.ravel().tolist(), excess)
+    return _total(values.ravel().tolist(), instance)
 
 
 @register_jitable
-def _read_compiled(returned: Any, excess: Excess) -> float:
+def _read_compiled(returned: Any, instance: ConstraintInstance) -> float:
     values = np.asarray(returned).ravel()
-    if excess.length >= 0 and excess.length != len(values):
-        excess.failed = True
+    if instance.length >= 0 and instance.length != len(values):
+        instance.failed = True
         return math.nan
-    return _total(values, excess)
+    return _total(values, instance)
 
 
 @register_jitable
-def _total(values: Any, excess: Excess) -> float:
-    excess.length, tolerance, total = len(values), excess.tolerance, 0.0
+def _total(values: Any, instance: ConstraintInstance) -> float:
+    instance.length, tolerance, total = len(values), instance.tolerance, 0.0
     for value in values:
         beyond = value if tolerance < 0.0 else abs(value) - tolerance
         if not beyond <= 0.0:

@@ -1,4 +1,4 @@
-"""A user's objective as a problem."""
+"""Building a `Problem` from a user's objective function."""
 
 import math
 from collections.abc import Callable
@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from functions.compiled.rows import padded
 from functions.engine.apply_options import with_options
 from functions.engine.callables import ONE_NUMBER, attach
-from functions.engine.instance import Instance, padded
+from functions.engine.instance import Instance
 from functions.engine.problem import Problem
 from functions.engine.problem_options import ProblemOptions
 from functions.engine.vectorized import Vectorized
 from functions.parameters import Params
 
-_PLAIN = ProblemOptions()
+_NO_OPTIONS = ProblemOptions()
 
 
 def external_problem(
@@ -24,23 +25,28 @@ def external_problem(
     upper: ArrayLike,
     params: Params | None = None,
     optimum: float | None = None,
-    terms: ProblemOptions = _PLAIN,
+    options: ProblemOptions = _NO_OPTIONS,
 ) -> Problem:
     """Wrap `objective(x, **params)`. `lower` and `upper` hold one bound per dimension.
 
     The objective gets its own copy of x. What it raises ends the run, and is raised from there.
     """
-    low, high = (np.array(edge, np.float64) for edge in np.broadcast_arrays(lower, upper))
+    low, high = (np.array(bound, np.float64) for bound in np.broadcast_arrays(lower, upper))
     if low.ndim != 1 or not len(low) or not np.all((low <= high) & np.isfinite(high - low)):
         raise ValueError("bounds must be finite, one pair per dimension, with lower below upper")
     params, width = dict(params or {}), padded(len(low))
     instance = Instance(argument=width, scratch=width, constants=len(params))
     instance.dimensions, instance.width = len(low), width
-    instance.forgiving, instance.worst = terms.forgiving, -math.inf if terms.maximize else math.inf
+    instance.forgiving, instance.worst = (
+        options.forgiving,
+        -math.inf if options.maximize else math.inf,
+    )
     problem = Problem(instance, low, high, optimum, bounded=True)
-    if terms.vectorized:
+    if options.vectorized:
         problem.batch = vectorized = Vectorized(objective, params, instance)
         attach(instance, vectorized.one, {}, ONE_NUMBER)
     else:
         attach(instance, objective, params, ONE_NUMBER)
-    return problem if terms == _PLAIN and (low < high).all() else with_options(problem, terms)
+    return (
+        problem if options == _NO_OPTIONS and (low < high).all() else with_options(problem, options)
+    )

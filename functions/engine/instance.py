@@ -1,7 +1,4 @@
-"""An objective as compiled code sees it: a function pointer and the data behind it.
-
-Rows are padded with zeros to a whole number of lanes.
-"""
+"""An objective as compiled code sees it: a function pointer and the data that it reads."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,27 +8,25 @@ from numba import types
 from numba.extending import lower_builtin, type_callable
 from numpy.typing import ArrayLike
 
-from functions.compiled.blocks import Bits, Block, BlockType, Row, Table, Words
 from functions.compiled.compiler import INTERPRETED, kernel, pointer
-from functions.compiled.lanes import LANES
-
-ROW = types.float64[::1]
-
-
-def padded(length: int) -> int:
-    return length + -length % LANES
+from functions.compiled.numba_internals.arrays import ROW, emit_data_pointer
+from functions.compiled.numba_internals.dispatchers import emit_call
+from functions.compiled.numba_internals.struct_type import StructType, emit_field
+from functions.compiled.structs import Int32s, Row, Struct, Table, UInt64s
 
 
-class Instance(Block):
+class Instance(Struct):
+    """One objective, built-in or a user's. Its rows are zero-padded to the SIMD width."""
+
     objective: int
     """The address of a compiled function of `ARGUMENTS`."""
     dimensions: int
     width: int
-    """The length of a row."""
+    """The padded length of a row."""
     failed: bool
     """Set by an objective that raised; the optimizer stops at the end of its iteration."""
     forgiving: bool
-    """If so, a user's function that raises has the value `worst`, and `errors` counts that."""
+    """If true, an exception counts as the value `worst`, and is counted in `errors`."""
     worst: float
     errors: int
     argument: Row
@@ -40,14 +35,14 @@ class Instance(Block):
     """1, 2, ..., dimensions, and 0 in the padding."""
     offset: Row
     """Without rotation z = x - offset; with it z = (x - offset) @ rotation + home."""
-    home: Row
+    optimum_at: Row
     rotation: Table
     scratch: Row
     constants: Row
     """Griewank's frequencies, or the numeric parameters of a user's compiled objective."""
-    noise: Bits
-    words: Words
-    interpreter: int
+    noise: UInt64s
+    words: Int32s
+    python_callback: int
     """For a user's Python objective: the address of a callback that evaluates `argument`."""
 
     _formula: Callable[..., float]
@@ -57,17 +52,18 @@ class Instance(Block):
 
     @property
     def is_python(self) -> bool:
-        return bool(self.interpreter)
+        return bool(self.python_callback)
 
     @property
     def arguments(self) -> tuple[Any, ...]:
-        """Those of the objective. A subclass's fields follow ours, so callers need not know it."""
-        return ARGUMENTS[0], self._numba_type_
+        """The objective's argument types. A subclass's fields follow ours, so it can stand in."""
+        return ARGUMENTS[0], self.numba_type
 
     def use(self, formula: Callable[..., float]) -> None:
+        """Compile `formula(x, instance)` and make it the objective."""
         self._formula = formula
         if not INTERPRETED:
-            self.objective = pointer(formula, *self.arguments, narrow=self.is_python)
+            self.objective = pointer(formula, *self.arguments, calls_python=self.is_python)
 
     def evaluate(self, x: ArrayLike) -> float:
         if np.shape(x) != (self.dimensions,):
@@ -75,10 +71,10 @@ class Instance(Block):
         row = np.zeros(self.width)
         row[: self.dimensions] = x
         with np.errstate(all="ignore"):
-            return float(kernel(_evaluate, self._numba_type_, ROW)(self, row))
+            return float(kernel(_evaluate, self.numba_type, ROW)(self, row))
 
     def fail(self, error: BaseException) -> None:
-        """Note what Python raised under compiled code, which can only stop."""
+        """Store an exception from Python, which compiled code cannot propagate."""
         self.failed, self._failure = True, error
 
     def reraise(self) -> None:
@@ -89,7 +85,7 @@ class Instance(Block):
         self._reraise()
 
 
-ARGUMENTS = (types.CPointer(types.float64), Instance._numba_type_)
+ARGUMENTS = (types.CPointer(types.float64), Instance.numba_type)
 
 
 def call_objective(instance: Instance, x: Row) -> float:
@@ -99,21 +95,12 @@ def call_objective(instance: Instance, x: Row) -> float:
 type_callable(call_objective)(lambda context: lambda instance, x: types.float64)
 
 
-@lower_builtin(call_objective, BlockType, ROW)
+@lower_builtin(call_objective, StructType, ROW)
 def _lower_call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     instance, x = arguments
-    owner = signature.args[0]
-    address = context.get_getattr(owner, "objective")(
-        context, builder, owner, instance, "objective"
-    )
-    kind = context.call_conv.get_function_type(types.float64, ARGUMENTS)
-    data = context.make_array(ROW)(context, builder, x).data
-    function = builder.inttoptr(address, kind.as_pointer())
-    # No status to check: an objective notes its failure in the instance, and never raises.
-    _, value = context.call_conv.call_function(
-        builder, function, types.float64, ARGUMENTS, (data, instance)
-    )
-    return value
+    address = emit_field(context, builder, signature.args[0], instance, "objective")
+    data = emit_data_pointer(context, builder, ROW, x)
+    return emit_call(context, builder, address, ARGUMENTS, (data, instance))
 
 
 def _evaluate(instance: Instance, x: Row) -> float:

@@ -1,4 +1,4 @@
-"""Instances of the built-in functions: drawing a shift and a rotation, and applying them."""
+"""Shifting and rotating the classic benchmark functions."""
 
 import hashlib
 import math
@@ -8,11 +8,12 @@ from pkgutil import resolve_name
 import numpy as np
 
 from functions.compiled import sfc64
-from functions.compiled.blocks import Row, Table
 from functions.compiled.compiler import step
-from functions.compiled.lanes import Lanes, fma, load, spread, store
-from functions.compiled.loops import chunks, span
-from functions.engine.instance import Instance, padded
+from functions.compiled.loops import chunks, fast_range
+from functions.compiled.rows import padded
+from functions.compiled.simd import Vector, broadcast, fma, load, store
+from functions.compiled.structs import Row, Table
+from functions.engine.instance import Instance
 from functions.engine.problem import Problem
 from functions.parameters import Params
 
@@ -20,9 +21,9 @@ from functions.parameters import Params
 _SINE = [(-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(9))]
 
 
-def place(
+def build_problem(
     formula: str,
-    home: float,
+    optimum_at: float,
     optimum: float,
     params: Params,
     instance_seed: bytes,
@@ -33,7 +34,7 @@ def place(
     instance = Instance(
         index=width,
         offset=width,
-        home=width,
+        optimum_at=width,
         rotation=(width * rotate, width),
         scratch=width,
         constants=width,
@@ -45,13 +46,13 @@ def place(
     instance.index[:n], instance.constants[:n] = _constants(n)
     sfc64.seed_state(instance.noise, noise_seed)
 
-    if reach := params["shift"] or params["shift_fraction"] * (upper - lower):
-        instance.offset[:n] = reach * _symmetric(b"shift" + instance_seed, n)
+    if max_shift := params["shift"] or params["shift_fraction"] * (upper - lower):
+        instance.offset[:n] = max_shift * _symmetric(b"shift" + instance_seed, n)
     if rotate:
         instance.rotation[:n, :n] = salomon_rotation(instance_seed, n)
-        instance.home[:n] = home
+        instance.optimum_at[:n] = optimum_at
     if rotate != params["centered"]:
-        instance.offset[:n] += home if rotate else -home
+        instance.offset[:n] += optimum_at if rotate else -optimum_at
     return Problem(instance, np.full(n, float(lower)), np.full(n, float(upper)), optimum)
 
 
@@ -80,16 +81,16 @@ def salomon_rotation(seed: bytes, n: int) -> Table:
 
 
 @step
-def coordinates(x: Row, instance: Instance, k: int) -> Lanes:
-    """The lanes of x from k, in the formula's own coordinates. Ask for k = 0 first."""
+def coordinates(x: Row, instance: Instance, k: int) -> Vector:
+    """The SIMD vector at offset k of x, shifted and rotated. Call it with k = 0 first."""
     rotation, moved = instance.rotation, instance.scratch
     if not len(rotation):
         return load(x, k) - load(instance.offset, k)
     if k == 0:
         for start in chunks(len(moved)):
             store(moved, start, load(x, start) - load(instance.offset, start))
-    even, odd = spread(0.0), spread(0.0)
-    for pair in span(0, (instance.dimensions + 1) >> 1):
+    even, odd = broadcast(0.0), broadcast(0.0)
+    for pair in fast_range(0, (instance.dimensions + 1) >> 1):
         even = fma(moved[2 * pair], load(rotation[2 * pair], k), even)
         odd = fma(moved[2 * pair + 1], load(rotation[2 * pair + 1], k), odd)
-    return even + odd + load(instance.home, k)
+    return even + odd + load(instance.optimum_at, k)

@@ -1,4 +1,4 @@
-"""What an optimizer is given: an objective with its box."""
+"""What an optimizer is given: an objective with its bounds."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
-    from functions.engine.constrained import Posed
+    from functions.engine.constrained import WrappedObjective
     from functions.engine.instance import Instance
 
 
@@ -30,19 +30,19 @@ class Problem:
     optimum: float | None
     """In the user's sign."""
     bounded: bool = False
-    """Whether the box is a constraint, and not just the place to start from."""
+    """Whether the bounds are a constraint, and not just the region to start from."""
     start_lower: NDArray[np.float64] | None = None
     start_upper: NDArray[np.float64] | None = None
     start: NDArray[np.float64] | None = None
     """Points to evaluate first, a row each."""
     batch: Callable[[NDArray[np.float64]], NDArray[np.float64]] | None = None
     """The values of many rows from one call, if the objective is vectorized."""
-    posed: Posed | None = None
-    """`instance` again, if terms stand between it and the objective."""
+    wrapper: WrappedObjective | None = None
+    """The same as `instance`, if problem options have wrapped the objective."""
     watcher: Any = None
-    """A `Watcher` of the algorithms' engine, if someone follows the run."""
+    """An `algorithms.engine.observer.Observer`, if the run is being observed."""
     ledger: Callable[[], Any] | None = None
-    """A weak reference to the account of the run on it."""
+    """A weak reference to the evaluation counter of the current run."""
 
     @property
     def dimensions(self) -> int:
@@ -50,11 +50,11 @@ class Problem:
 
     @property
     def variables(self) -> int:
-        """The user's dimensions, which count the fixed variables too."""
-        return self.posed.inner.dimensions if self.posed else self.dimensions
+        """The number of the user's variables, including the fixed ones."""
+        return self.wrapper.inner.dimensions if self.wrapper else self.dimensions
 
     @property
-    def start_box(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def start_bounds(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         return (
             self.lower if self.start_lower is None else self.start_lower,
             self.upper if self.start_upper is None else self.start_upper,
@@ -62,12 +62,14 @@ class Problem:
 
     @property
     def sign(self) -> float:
-        return self.posed.sign if self.posed else 1.0
+        return self.wrapper.sign if self.wrapper else 1.0
 
     @property
     def errors(self) -> int:
         """How many exceptions were counted as the worst value."""
-        return sum(part.errors for part in (self.posed.parts if self.posed else [self.instance]))
+        return sum(
+            part.errors for part in (self.wrapper.parts if self.wrapper else [self.instance])
+        )
 
     def __call__(self, x: ArrayLike) -> float:
         value = self.instance.evaluate(x)
@@ -81,19 +83,19 @@ class Problem:
 
     def point(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
         """The point that is really evaluated for x."""
-        return self.posed.points(x[None])[0] if self.posed else x
+        return self.wrapper.points(x[None])[0] if self.wrapper else x
 
     def reported(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
         """Values in the user's sign. An infeasible point has none, and gets the worst."""
-        if self.posed is None:
+        if self.wrapper is None:
             return values
         values = values.copy()
-        if self.posed.constraints:
+        if self.wrapper.constraint_count:
             values[values >= INFEASIBLE] = math.inf
         return self.sign * values
 
     def violation(self, best: float) -> float:
-        """That of the best point so far, given its value."""
-        if self.posed and self.posed.constraints and INFEASIBLE <= best < math.inf:
-            return self.posed.least_violation
+        """The constraint violation of the best point so far, given its value."""
+        if self.wrapper and self.wrapper.constraint_count and INFEASIBLE <= best < math.inf:
+            return self.wrapper.least_violation
         return 0.0

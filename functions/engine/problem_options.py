@@ -1,4 +1,4 @@
-"""What a problem may ask beyond a box, and the mistakes in that. It needs no Numba."""
+"""A problem's options beyond its bounds, and their validation. This imports no Numba."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -10,12 +10,13 @@ from functions.parameters import Params, Violation
 EQUALITY_TOLERANCE = 1e-4
 
 INFEASIBLE = 2.0**997
-"""Optimizers compare one number, so Deb's rules are folded into it.
+"""Optimizers compare one number, so Deb's feasibility rules are encoded in it.
 
-That of an infeasible point is this or more: the bits of its violation, less the last `DROPPED`, are
-added to the bits of this. So any feasible point wins, and a smaller violation beats a larger one.
+An infeasible point gets at least this: the bit pattern of its violation, shifted right by
+`DROPPED_BITS`, is added to that of this number. So any feasible point wins, and a smaller violation
+beats a larger one.
 """
-DROPPED = 7
+DROPPED_BITS = 7
 LARGEST_FEASIBLE = math.nextafter(INFEASIBLE, 0)
 
 
@@ -29,6 +30,8 @@ class Constraint(NamedTuple):
 
 @dataclass(frozen=True)
 class ProblemOptions:
+    """Where to start, which variables are integers, the constraints, and the objective's form."""
+
     start_lower: Sequence[float] | None = None
     start_upper: Sequence[float] | None = None
     start: Sequence[Sequence[float]] = ()
@@ -40,19 +43,19 @@ class ProblemOptions:
     """Whether an exception from the user's code counts as the worst value."""
 
     def objections(self, lower: Sequence[float], upper: Sequence[float]) -> Iterator[Violation]:
-        """What is wrong with these terms in that box."""
+        """What is wrong with these options, given the bounds."""
         n = len(lower)
         for d in self.integers:
             if not 0 <= d < n:
                 yield Violation("integers", f"index {d} is not among the variables, 0 to {n - 1}")
                 return
             if math.ceil(lower[d]) > upper[d]:
-                yield Violation("integers", f"no whole number lies in {_range(d, lower, upper)}")
+                yield Violation("integers", f"no integer lies in {_range(d, lower, upper)}")
                 return
-        whole = set(self.integers)
-        if all(_is_fixed(lower[d], upper[d], d in whole) for d in range(n)):
+        integer = set(self.integers)
+        if all(_is_fixed(lower[d], upper[d], d in integer) for d in range(n)):
             yield Violation("lower", "every variable is fixed, which leaves nothing to search")
-        yield from self._in_start_box(lower, upper)
+        yield from self._check_start_bounds(lower, upper)
         for number, point in enumerate(self.start, start=1):
             which = f"point {number}" if len(self.start) > 1 else "the point"
             if len(point) != n:
@@ -63,35 +66,37 @@ class ProblemOptions:
                     yield Violation(
                         "start", f"{which} has {value:g}, outside {_range(d, lower, upper)}"
                     )
-                elif d in whole and value != int(value):
+                elif d in integer and value != int(value):
                     yield Violation(
                         "start", f"{which} has {value:g} for x[{d}], which is an integer"
                     )
 
-    def _in_start_box(self, lower: Sequence[float], upper: Sequence[float]) -> Iterator[Violation]:
+    def _check_start_bounds(
+        self, lower: Sequence[float], upper: Sequence[float]
+    ) -> Iterator[Violation]:
         low = lower if self.start_lower is None else self.start_lower
         high = upper if self.start_upper is None else self.start_upper
-        for name, edge in (("start_lower", low), ("start_upper", high)):
-            if len(edge) != len(lower):
-                yield Violation(name, f"has {len(edge)} bounds for {len(lower)} dimensions")
+        for name, bounds in (("start_lower", low), ("start_upper", high)):
+            if len(bounds) != len(lower):
+                yield Violation(name, f"has {len(bounds)} bounds for {len(lower)} dimensions")
                 return
         for d in range(len(lower)):
             if lower[d] == upper[d]:
                 continue
-            for name, edge in (("start_lower", low), ("start_upper", high)):
-                if not lower[d] <= edge[d] <= upper[d]:
-                    yield Violation(name, f"{edge[d]:g} lies outside {_range(d, lower, upper)}")
+            for name, bounds in (("start_lower", low), ("start_upper", high)):
+                if not lower[d] <= bounds[d] <= upper[d]:
+                    yield Violation(name, f"{bounds[d]:g} lies outside {_range(d, lower, upper)}")
                     return
             if low[d] >= high[d]:
                 yield Violation("start_lower", f"{low[d]:g} is not below start_upper ({high[d]:g})")
                 return
         for d in self.integers:
             if lower[d] != upper[d] and math.ceil(low[d]) > high[d]:
-                yield Violation("start_lower", f"no whole number lies in {_range(d, low, high)}")
+                yield Violation("start_lower", f"no integer lies in {_range(d, low, high)}")
 
 
-def _is_fixed(low: float, high: float, whole: bool) -> bool:
-    return math.ceil(low) == math.floor(high) if whole else low == high
+def _is_fixed(low: float, high: float, integer: bool) -> bool:
+    return math.ceil(low) == math.floor(high) if integer else low == high
 
 
 def _range(d: int, lower: Sequence[float], upper: Sequence[float]) -> str:

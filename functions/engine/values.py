@@ -1,4 +1,4 @@
-"""What a user's objective may return, and what to tell one that was written for a whole swarm."""
+"""Converting an objective's return value, and detecting an objective that expects many points."""
 
 import numbers
 from collections.abc import Callable
@@ -35,10 +35,10 @@ def real_number(value: Any) -> float:
     raise not_a_number("None" if value is None else f"a {type(value).__name__}: {value!r:.60}")
 
 
-def refuse_if_for_a_swarm(
+def reject_if_vectorized(
     error: Exception, objective: Callable[[NDArray[np.float64]], Any], x: NDArray[np.float64]
 ) -> None:
-    """If one point's shape seems to be what the objective raised at, try it on rows of points."""
+    """Raise a helpful TypeError if the objective failed on one point but accepts rows of points."""
     if isinstance(error, np.exceptions.AxisError) or (
         isinstance(error, IndexError | ValueError) and str(error).startswith(_WRONG_SHAPE)
     ):

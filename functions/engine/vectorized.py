@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from functions.compiled.blocks import Row, Table
+from functions.compiled.structs import Row, Table
 from functions.engine.instance import Instance
 from functions.engine.stop_flag import HALTED
 from functions.parameters import Params
 
 
 class Vectorized:
+    """A user's vectorized objective, with its results checked and its exceptions handled."""
+
     def __init__(self, function: Callable[..., Any], params: Params, instance: Instance) -> None:
         self._function, self._params, self._instance = function, params, instance
 
@@ -24,7 +26,7 @@ class Vectorized:
         except Exception:
             if not instance.forgiving:
                 raise
-            if len(points) > 1:  # Only the points that raise should suffer for it.
+            if len(points) > 1:  # Only the points that raise get the worst value.
                 return np.concatenate([self(point[None]) for point in points])
             instance.errors += 1
             return np.full(1, instance.worst)
@@ -34,7 +36,7 @@ class Vectorized:
         instance = self._instance
         try:
             return float(self(x[None])[0])
-        except Exception as error:  # It has been found unforgivable.
+        except Exception as error:  # `__call__` has already decided that it ends the run.
             instance.fail(error)
             return np.nan
 

@@ -1,4 +1,4 @@
-"""Declaring a suite's function, and keeping its instances between trials."""
+"""Declaring a function of a benchmark suite, and caching its instances between trials."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from functions.parameters import Declared, Params
 if TYPE_CHECKING:
     from functions.suites.engine.recipe import Recipe
 
-KEPT_BYTES = 128 * 2**20
-"""How much a process keeps of the instances that it has built. The oldest go first."""
+CACHE_BYTES = 128 * 2**20
+"""The size limit of a process's cache of instances. The oldest are evicted first."""
 
 
 class MissingData(Exception):
@@ -22,13 +22,15 @@ class MissingData(Exception):
 
 @dataclass(frozen=True, kw_only=True)
 class SuiteFunction(Declared):
+    """A numbered function of a benchmark suite, such as BBOB or CEC 2017."""
+
     suite: str
     number: int
-    edge: float
-    """The box runs from -edge to edge."""
+    bound: float
+    """Each variable lies between -bound and bound."""
 
     def box(self, params: Params) -> tuple[list[float], list[float]]:
-        return [-self.edge] * params["dimensions"], [self.edge] * params["dimensions"]
+        return [-self.bound] * params["dimensions"], [self.bound] * params["dimensions"]
 
     def data(self, params: Params) -> bytes | None:
         """What `build` would read from this machine's disk, for a machine that lacks it."""
@@ -40,12 +42,12 @@ class SuiteFunction(Declared):
     def build(self, params: Params, data: bytes | None = None) -> Problem:
         """A new problem each time, on an instance that is built and compiled once."""
         key = (self.name, params["dimensions"], params.get("instance"))
-        with _kept.lock:
-            recipe = _kept.recipes.get(key) or _kept.add(key, self.recipe(params, data))
-        return recipe.problem(self.edge)
+        with _cache.lock:
+            recipe = _cache.recipes.get(key) or _cache.add(key, self.recipe(params, data))
+        return recipe.problem(self.bound)
 
 
-class _Kept:
+class _RecipeCache:
     def __init__(self) -> None:
         self.lock = threading.Lock()
         self.recipes: dict[object, Recipe] = {}
@@ -53,10 +55,10 @@ class _Kept:
 
     def add(self, key: object, recipe: Recipe) -> Recipe:
         self._size += recipe.size
-        while self.recipes and self._size > KEPT_BYTES:
+        while self.recipes and self._size > CACHE_BYTES:
             self._size -= self.recipes.pop(next(iter(self.recipes))).size
         self.recipes[key] = recipe
         return recipe
 
 
-_kept = _Kept()
+_cache = _RecipeCache()

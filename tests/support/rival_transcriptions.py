@@ -50,7 +50,7 @@ def fips(s, a):
     static = s.static_topology()
     for _ in range(s.T):
         for i in range(s.n):
-            # The paper's own form: one pull, toward the mean of the bests weighted by phi_k.
+            # The paper's own form: one term, toward the mean of the bests weighted by phi_k.
             members = in_our_order(s, a, i, static[i])
             phi = np.array([a.phi / len(members) * s.r(1)[0] for _ in members])
             mean = (phi * s.p[members]).sum(axis=0) / phi.sum(axis=0)

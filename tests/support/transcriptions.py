@@ -59,12 +59,12 @@ def ds_pso(s, a):
     for _ in range(s.T):
         for i in range(s.n):
             x, r = s.x[i], s.r(3)
-            pulls = (
+            attraction = (
                 a.phi1 * r[0] * (s.p[i] - x)
                 + a.phi2 * r[1] * (s.best_of(static[i]) - x)
                 + a.phi3 * r[2] * (dynamic.best(i) - x)
             )
-            s.move(i, a.chi * (s.v[i] + pulls))
+            s.move(i, a.chi * (s.v[i] + attraction))
             s.evaluate(i)
             dynamic.tell(s.settled(i))
         if s.random.one() < a.restructure_prob:
@@ -165,8 +165,8 @@ def mspso(s, a):
                 x, v, tried = s.x[i, d], s.v[i, d], []
                 r = np.hstack([s.random.rows(2, 8) for _ in range(0, a.candidates, 8)])
                 for r1, r2 in r.T[: a.candidates]:
-                    pulls = a.c1 * r1 * (s.p[i, d] - x) + a.c2 * r2 * (s.gbest[d] - x)
-                    s.x[i, d], speed = s.step(x, s.inertia(t) * v + pulls, d=d)
+                    attraction = a.c1 * r1 * (s.p[i, d] - x) + a.c2 * r2 * (s.gbest[d] - x)
+                    s.x[i, d], speed = s.step(x, s.inertia(t) * v + attraction, d=d)
                     tried.append((s.value(s.x[i]), s.x[i, d], speed))
                 s.fx[i], s.x[i, d], s.v[i, d] = min(tried, key=lambda candidate: candidate[0])
             s.update(i)
@@ -214,8 +214,8 @@ def pso_mls(s, a):
         if t > a.merge_at * s.T:
             for i in range(s.n):
                 x, r = s.x[i], s.r(2)
-                pulls = a.phi1 * r[0] * (s.p[i] - x) + a.phi2 * r[1] * (s.gbest - x)
-                s.move(i, a.chi * (s.v[i] + pulls))
+                attraction = a.phi1 * r[0] * (s.p[i] - x) + a.phi2 * r[1] * (s.gbest - x)
+                s.move(i, a.chi * (s.v[i] + attraction))
                 s.evaluate(i)
             continue
         for swarm in A, B, C:

@@ -1,4 +1,4 @@
-"""The parameters and defaults of cma-es."""
+"""The parameters and defaults of the algorithm cma-es."""
 
 from algorithms.engine.baseline import Baseline, population
 from functions.parameters import MAX_MAGNITUDE, Parameter
@@ -14,7 +14,7 @@ CMA_ES = Baseline(
     set_up=f"{__name__}.strategy:set_up",
     parameters=(
         *population("4 + floor(3 ln dimensions)", bound_handling="clamp"),
-        Parameter("step_size", float, 0.3, "first sigma, as a share of the start box", 1e-12, 10),
+        Parameter("step_size", float, 0.3, "first sigma, relative to the start bounds", 1e-12, 10),
         Parameter("active", bool, True, "the worse half also shapes the covariance, negatively"),
         Parameter(
             "restarts",
@@ -27,7 +27,7 @@ CMA_ES = Baseline(
         Parameter(
             "tol_fun", float, 1e-12, "stop when recent values lie within this", 0, MAX_MAGNITUDE
         ),
-        Parameter("tol_x", float, 1e-12, "stop when steps fall to this share of the first", 0, 1),
+        Parameter("tol_x", float, 1e-12, "stop when steps fall to this times the first", 0, 1),
         Parameter(
             "decomposition_period",
             int,

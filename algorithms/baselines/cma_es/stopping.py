@@ -5,10 +5,10 @@ import math
 from algorithms.baselines.cma_es.strategy import Strategy
 from algorithms.steps.random.ordering import rank
 from algorithms.steps.state.swarm import Swarm
-from functions.compiled.blocks import Row
 from functions.compiled.compiler import step
-from functions.compiled.lanes import all_lanes, load, spread
-from functions.compiled.loops import chunks, span
+from functions.compiled.loops import chunks, fast_range
+from functions.compiled.simd import all_true, broadcast, load
+from functions.compiled.structs import Row
 
 _CONDITION, _TOL_X_UP = 1e14, 1e4
 _STAGNATION_PERIOD = 100  # Its medians cost more than a generation does.
@@ -40,16 +40,16 @@ def _degenerate(es: Strategy, first: float) -> bool:
 def _too_fine(es: Strategy, tolerance: float) -> bool:
     """NoEffectCoord, NoEffectAxis on every axis, and TolX."""
     longest = 0.0
-    for d in span(0, len(es.covariance)):
-        deviation = es.sigma * math.sqrt(max(es.covariance[d, d], 0.0))
-        longest = max(longest, deviation, es.sigma * abs(es.path_c[d]))
-        if es.mean[d] + 0.2 * deviation * es.scale[d] == es.mean[d]:
+    for d in fast_range(0, len(es.covariance)):
+        sd = es.sigma * math.sqrt(max(es.covariance[d, d], 0.0))
+        longest = max(longest, sd, es.sigma * abs(es.path_c[d]))
+        if es.mean[d] + 0.2 * sd * es.scale[d] == es.mean[d]:
             return True
-        reach, unmoved = 0.1 * es.sigma * math.sqrt(es.eigen.values[d]), spread(0.0) == 0.0
+        reach, unmoved = 0.1 * es.sigma * math.sqrt(es.eigen.values[d]), broadcast(0.0) == 0.0
         for k in chunks(len(es.mean)):
             mean = load(es.mean, k)
             unmoved &= mean + reach * load(es.scale, k) * load(es.eigen.vectors[d], k) == mean
-        if all_lanes(unmoved):
+        if all_true(unmoved):
             return True
     return longest < tolerance
 
@@ -61,14 +61,14 @@ def _flat(swarm: Swarm, es: Strategy, tolerance: float) -> bool:
     if es.generation < length:
         return False
     low, high = math.inf, -math.inf
-    for g in span(es.generation - length, es.generation):
+    for g in fast_range(es.generation - length, es.generation):
         best = es.bests[g % len(es.bests)]
         low, high = min(low, best), max(high, best)
         if high > low and high - low >= tolerance:
             return False
     if high == low:
         return True
-    for i in span(0, swarm.size):
+    for i in fast_range(0, swarm.size):
         high = max(high, swarm.value[i])
     return high - low < tolerance
 
@@ -90,7 +90,7 @@ def _stagnant(swarm: Swarm, es: Strategy) -> bool:
 
 @step
 def _median(es: Strategy, history: Row, first: int, count: int) -> float:
-    for g in span(0, count):
+    for g in fast_range(0, count):
         es.work[0, g] = history[(first + g) % len(history)]
     rank(es.order[:count], es.work[0])
     return es.work[0, es.order[count // 2]]

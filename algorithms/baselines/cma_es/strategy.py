@@ -7,11 +7,11 @@ from algorithms.engine.baseline import starting_points
 from algorithms.settings import MAX_SWARM_SIZE
 from algorithms.steps.core.matrices import Eigen, new_eigen
 from functions import Problem
-from functions.compiled.blocks import Block, Counts, Row, Table
 from functions.compiled.compiler import step
-from functions.compiled.lanes import LANES, lane, spread
-from functions.compiled.loops import span
+from functions.compiled.loops import fast_range
 from functions.compiled.maths import log
+from functions.compiled.simd import SIMD_WIDTH, broadcast, extract
+from functions.compiled.structs import Integers, Row, Struct, Table
 from functions.parameters import Params
 
 MAX_DIMENSIONS = 2_000
@@ -19,11 +19,11 @@ _LONGEST_HISTORY = 20_000
 _MOST_DOUBLINGS = 9
 
 
-class Strategy(Block):
-    """A step of y moves x by sigma * scale * y."""
+class Strategy(Struct):
+    """The search distribution and its learning rates. A step y moves x by sigma * scale * y."""
 
     scale: Row
-    """The sides of the start box."""
+    """The width of the start bounds in each dimension."""
     mean: Row
     sigma: float
     covariance: Table
@@ -49,12 +49,12 @@ class Strategy(Block):
     z: Table
     y: Table
     outside: Row
-    """Of each offspring, the squared distance from the box in units of y."""
-    order: Counts
+    """Each offspring's squared distance from the bounds, in units of y."""
+    order: Integers
     work: Table
     bests: Row
     medians: Row
-    """The value of the best and of the median offspring in recent generations, as rings."""
+    """The best and the median offspring's value in recent generations, as ring buffers."""
 
 
 def set_up(params: Params, problem: Problem) -> Params:
@@ -74,26 +74,26 @@ def set_up(params: Params, problem: Problem) -> Params:
         **dict.fromkeys(("covariance", "root"), (n, width)),
         **dict.fromkeys(("weights", "outside"), most),
         **dict.fromkeys(("bests", "medians"), history),
-        z=(most, width + width % (2 * LANES)),  # normal numbers come sixteen at a time
+        z=(most, width + width % (2 * SIMD_WIDTH)),  # normal numbers come sixteen at a time
         y=(most, width),
         order=longest,
         work=(2, longest),
     )
-    low, high = problem.start_box
+    low, high = problem.start_bounds
     es.eigen, es.scale[:n], es.scale[n:] = new_eigen(n, width), high - low, 1.0
     spare = max(most - starts, 0)
     return {"swarm_size": starts, "spare": spare, "es": es, "size": size, "growth": growth}
 
 
 @step
-def begin(es: Strategy, size: int, step_size: float, active: bool) -> None:
-    """Forget all but the mean."""
+def reset(es: Strategy, size: int, step_size: float, active: bool) -> None:
+    """Reset everything but the mean, for a start or a restart."""
     n = len(es.covariance)
     es.sigma, es.fading, es.generation = step_size, 1.0, 0
-    for i in span(0, n):
+    for i in fast_range(0, n):
         es.path_c[i] = es.path_sigma[i] = 0.0
         es.eigen.values[i] = 1.0
-        for j in span(0, n):
+        for j in fast_range(0, n):
             es.covariance[i, j] = es.root[i, j] = es.eigen.vectors[i, j] = i == j
     _set_constants(es, n, size, active)
 
@@ -102,8 +102,8 @@ def begin(es: Strategy, size: int, step_size: float, active: bool) -> None:
 def _set_constants(es: Strategy, n: int, size: int, active: bool) -> None:
     w, mu = es.weights, size // 2
     plus = plus_squares = minus = minus_squares = 0.0
-    for i in span(0, size):
-        w[i] = lane(log(spread((size + 1) / (2 * i + 2))), 0)  # Equation 49
+    for i in fast_range(0, size):
+        w[i] = extract(log(broadcast((size + 1) / (2 * i + 2))), 0)  # Equation 49
         if i < mu:
             plus, plus_squares = plus + w[i], plus_squares + w[i] * w[i]
         else:
@@ -122,5 +122,5 @@ def _set_constants(es: Strategy, n: int, size: int, active: bool) -> None:
         1 + 2 * (minus * minus / minus_squares) / (mu_eff + 2),
         (1 - es.c_1 - es.c_mu) / (n * es.c_mu),
     )
-    for i in span(0, size):
+    for i in fast_range(0, size):
         w[i] *= 1 / plus if i < mu else active * alpha / minus  # Equation 53

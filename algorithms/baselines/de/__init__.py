@@ -1,4 +1,4 @@
-"""The parameters and defaults of de."""
+"""The parameters and defaults of the algorithm de."""
 
 from algorithms.engine.baseline import Baseline, population, size_per_dimension
 from functions.parameters import Parameter
@@ -19,7 +19,7 @@ DE = Baseline(
         Parameter("strategy", str, "rand/1", "how a mutant is made", choices=STRATEGIES),
         Parameter("scale_factor", float, 0.5, "weight of a difference (F)", 0, 2),
         Parameter("dither", float, 0.0, "each generation draws its F from within this of F", 0, 1),
-        Parameter("crossover_rate", float, 0.9, "chance of a mutant's coordinate (CR)", 0, 1),
+        Parameter("crossover_rate", float, 0.9, "crossover probability (CR)", 0, 1),
     ),
     rules=(_ONE_SIZE,),
 )

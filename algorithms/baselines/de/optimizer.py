@@ -6,12 +6,12 @@ over Continuous Spaces, 1997: Section 2. A trial also wins a tie.
 
 from algorithms.baselines.de import STRATEGIES
 from algorithms.engine.baseline import population_size
-from algorithms.steps.core.differential import breed, none_of
+from algorithms.steps.core.differential import make_trial, random_index_except
 from algorithms.steps.core.update import evaluate_all, next_iteration
 from algorithms.steps.random.streams import uniform
 from algorithms.steps.state.swarm import Swarm
 from functions import Problem
-from functions.compiled.loops import span
+from functions.compiled.loops import fast_range
 from functions.parameters import Params
 
 RAND, BEST, CURRENT_TO_BEST = range(len(STRATEGIES))
@@ -28,14 +28,14 @@ def de(
     x, n = swarm.best_position, swarm.size
     while next_iteration(swarm):
         f = scale_factor + dither * (2 * uniform(swarm) - 1)  # The paper has no dither.
-        for i in span(0, n):
-            r1 = none_of(swarm, n, i)
-            r2 = none_of(swarm, n, i, r1)
+        for i in fast_range(0, n):
+            r1 = random_index_except(swarm, n, i)
+            r2 = random_index_except(swarm, n, i, r1)
             if strategy == RAND:  # x_r3 + F (x_r1 - x_r2)
-                base = toward = none_of(swarm, n, i, r1, r2)
+                base = toward = random_index_except(swarm, n, i, r1, r2)
             elif strategy == BEST:  # x_best + F (x_r1 - x_r2)
                 base = toward = swarm.leader
             else:  # x_i + F (x_best - x_i) + F (x_r1 - x_r2)
                 base, toward = i, swarm.leader
-            breed(swarm, i, f, crossover_rate, x[base], x[toward], x[r1], x[r2])
+            make_trial(swarm, i, f, crossover_rate, x[base], x[toward], x[r1], x[r2])
         evaluate_all(swarm)  # and selection

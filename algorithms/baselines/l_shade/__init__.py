@@ -1,8 +1,8 @@
-"""The parameters and defaults of l-shade."""
+"""The parameters and defaults of the algorithm l-shade."""
 
 from collections.abc import Iterator
 
-from algorithms.engine.baseline import SMALLEST, Baseline, population, size_per_dimension
+from algorithms.engine.baseline import MIN_POPULATION, Baseline, population, size_per_dimension
 from algorithms.settings import MAX_SWARM_SIZE
 from functions.parameters import Parameter, Params, Violation
 
@@ -24,10 +24,12 @@ L_SHADE = Baseline(
     parameters=(
         *population("by size_per_dimension", bound_handling="midpoint"),
         _SIZE,
-        Parameter("final_size", int, 4, "population at the end (N_min)", SMALLEST, MAX_SWARM_SIZE),
+        Parameter(
+            "final_size", int, 4, "population at the end (N_min)", MIN_POPULATION, MAX_SWARM_SIZE
+        ),
         Parameter("memory_size", int, 6, "remembered pairs of F and CR (H)", 1, 10_000),
-        Parameter("p_best", float, 0.11, "share of the population that can lead (p)", 0, 1),
-        Parameter("archive_rate", float, 2.6, "archive's size over the population's", 0, 10),
+        Parameter("p_best", float, 0.11, "top fraction to draw p-best from (p)", 0, 1),
+        Parameter("archive_rate", float, 2.6, "archive size / population size", 0, 10),
         Parameter("archive_child", bool, False, "archive the winner, as the authors' 1.0.0 did"),
         Parameter(
             "keep_terminal",

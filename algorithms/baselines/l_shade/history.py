@@ -1,24 +1,26 @@
-"""What L-SHADE holds beside its population."""
+"""The state of L-SHADE besides its population."""
 
 from algorithms.engine.baseline import population_size
 from functions import Problem
-from functions.compiled.blocks import Block, Counts, Row, Table
+from functions.compiled.structs import Integers, Row, Struct, Table
 from functions.parameters import Params
 
 
-class History(Block):
+class History(Struct):
+    """The success history of F and CR, the archive, and the current generation's values."""
+
     memory_f: Row
     memory_cr: Row
     slot: int
-    """The place in the memories that is written next (k)."""
+    """The index in the memories that is written next (k)."""
     archive: Table
     archived: int
 
     f: Row
     cr: Row
     gain: Row
-    """Of each trial in this generation; the gain is 0 unless it beat its parent."""
-    order: Counts
+    """F, CR and the improvement of each trial vector, which is 0 unless it beat its parent."""
+    order: Integers
 
 
 def set_up(params: Params, problem: Problem) -> Params:

@@ -7,13 +7,13 @@ Reduction, 2014: Algorithms 1 and 2.
 import sys
 
 from algorithms.baselines.l_shade.history import History
-from algorithms.steps.core.differential import breed, none_of, rank_best
+from algorithms.steps.core.differential import make_trial, random_index_except, rank_best
 from algorithms.steps.core.update import measure_all, next_iteration, schedule, update_bests
 from algorithms.steps.random.distributions import cauchy, integer, normal
-from algorithms.steps.state.evaluation_counter import copy_row
 from algorithms.steps.state.swarm import Swarm
 from functions.compiled.compiler import step
-from functions.compiled.loops import span
+from functions.compiled.loops import fast_range
+from functions.compiled.rows import copy_row
 
 TERMINAL = -1.0
 _LARGEST = sys.float_info.max
@@ -33,29 +33,33 @@ def l_shade(
         if swarm.iteration > 1:
             _shrink(swarm, int(schedule(swarm, first_size, final_size) + 0.5))  # Equation 10
         n = swarm.size
-        room, leaders = int(archive_rate * n + 0.5), max(int(p_best * n + 0.5), 2)
-        history.archived = min(history.archived, room)
+        capacity, leaders = int(archive_rate * n + 0.5), max(int(p_best * n + 0.5), 2)
+        history.archived = min(history.archived, capacity)
         rank_best(swarm, history.order[:leaders])
 
-        for i in span(0, n):
+        for i in fast_range(0, n):
             history.f[i], history.cr[i] = _draw_f_and_cr(swarm, history)
             best = history.order[integer(swarm, leaders)]
-            r1 = none_of(swarm, n, i)
-            r2 = none_of(swarm, n + history.archived, i, r1)
+            r1 = random_index_except(swarm, n, i)
+            r2 = random_index_except(swarm, n + history.archived, i, r1)
             x_r2 = x[r2] if r2 < n else history.archive[r2 - n]
-            breed(swarm, i, history.f[i], history.cr[i], x[i], x[best], x[r1], x_r2)  # 3 to 5
+            make_trial(swarm, i, history.f[i], history.cr[i], x[i], x[best], x[r1], x_r2)  # 3 to 5
         measure_all(swarm)
 
-        for i in span(0, n):
+        for i in fast_range(0, n):
             history.gain[i] = 0.0
             if swarm.value[i] < swarm.best_value[i]:
                 history.gain[i] = min(swarm.best_value[i] - swarm.value[i], _LARGEST)  # Equation 9
-                if room:
-                    place = history.archived if history.archived < room else integer(swarm, room)
-                    copy_row(swarm.position[i] if archive_child else x[i], history.archive[place])
-                    history.archived = min(history.archived + 1, room)
+                if capacity:
+                    slot = (
+                        history.archived
+                        if history.archived < capacity
+                        else integer(swarm, capacity)
+                    )
+                    copy_row(swarm.position[i] if archive_child else x[i], history.archive[slot])
+                    history.archived = min(history.archived + 1, capacity)
         update_bests(swarm, n - 1)  # Equation 6, for all
-        _remember(history, n, keep_terminal)
+        _update_memory(history, n, keep_terminal)
 
 
 @step
@@ -71,14 +75,14 @@ def _draw_f_and_cr(swarm: Swarm, history: History) -> tuple[float, float]:
 
 
 @step
-def _remember(history: History, n: int, keep_terminal: bool) -> None:
-    """Algorithm 1. The weights are shares of the largest gain, since their sum could overflow."""
+def _update_memory(history: History, n: int, keep_terminal: bool) -> None:
+    """Algorithm 1. The weights are relative to the largest gain, since their sum could overflow."""
     largest = f = f_squared = cr = cr_squared = 0.0
-    for i in span(0, n):
+    for i in fast_range(0, n):
         largest = max(largest, history.gain[i])
     if largest == 0:
         return
-    for i in span(0, n):  # Equations 7 and 8
+    for i in fast_range(0, n):  # Equations 7 and 8
         w = history.gain[i] / largest
         f += w * history.f[i]
         f_squared += w * history.f[i] * history.f[i]
@@ -96,7 +100,7 @@ def _shrink(swarm: Swarm, size: int) -> None:
     """Drop the worst members. The last one takes the place of each."""
     while swarm.size > size:
         worst = 0
-        for i in span(1, swarm.size):
+        for i in fast_range(1, swarm.size):
             if swarm.best_value[i] > swarm.best_value[worst]:
                 worst = i
         swarm.size -= 1

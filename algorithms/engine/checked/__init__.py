@@ -1,1 +1,1 @@
-"""Compiling an algorithm of public steps: indices checked, helpers included, and cached."""
+"""Compiling a user's swarm algorithm and its helpers, with index checks and readable errors."""

@@ -1,11 +1,11 @@
-"""Who is whose neighbour in the fixed topologies."""
+"""The neighbour tables of the static swarm topologies: ring, global, von Neumann and Moore."""
 
 import math
 from functools import lru_cache
 
 import numpy as np
 
-from functions.compiled.blocks import IndexTable
+from functions.compiled.structs import IndexTable
 
 _CROSS = ((-1, 0), (0, -1), (0, 1), (1, 0))
 _CORNERS = ((-1, -1), (-1, 1), (1, -1), (1, 1))
@@ -30,7 +30,7 @@ def neighbours(
     else:
         columns = columns or lattice_columns(size)
         moves = _CROSS + (_CORNERS if topology == "moore" else ())
-        if size % columns:  # no whole number of rows: each runs on into the next, as a helix
+        if size % columns:  # the last row is incomplete, so each wraps into the next, as a helix
             others = [i + down * columns + right for down, right in moves]
         else:
             row, column = np.divmod(i, columns)

@@ -1,4 +1,4 @@
-"""The public vocabulary: what `sweep.steps` exports, and all that the newer swarms use."""
+"""The steps that `sweep.steps` exports, for users' compiled algorithms and some built-in ones."""
 
 from algorithms.steps.core.neighbourhoods import Neighbourhoods, regroup, restructure
 from algorithms.steps.core.update import every, next_iteration, schedule

@@ -4,35 +4,35 @@ import math
 
 from algorithms.steps.random.distributions import integer
 from algorithms.steps.state.swarm import Swarm
-from functions.compiled.blocks import Counts, Row
 from functions.compiled.compiler import step
-from functions.compiled.loops import span
+from functions.compiled.loops import fast_range
+from functions.compiled.structs import Integers, Row
 
 _GAPS = (3937, 1750, 701, 301, 132, 57, 23, 10, 4, 1)  # Ciura's, for Shell's sort
 
 
 @step
-def shuffle(swarm: Swarm, order: Counts) -> None:
+def shuffle(swarm: Swarm, order: Integers) -> None:
     """Put the elements of `order` in a random order."""
-    for place in span(1, len(order)):
-        other = integer(swarm, place + 1)
-        order[place], order[other] = order[other], order[place]
+    for index in fast_range(1, len(order)):
+        other = integer(swarm, index + 1)
+        order[index], order[other] = order[other], order[index]
 
 
 @step
-def rank(order: Counts, values: Row) -> None:
-    """Fill `order` with indices, from the lowest value up. Equals go by index, and NaN last."""
+def rank(order: Integers, values: Row) -> None:
+    """Fill `order` with indices, from the lowest value up. Ties go by index, and NaN last."""
     if len(order) > len(values):
-        raise IndexError("rank(order, values) needs a value for each place in order")
-    for place in span(0, len(order)):
-        order[place] = place
+        raise IndexError("rank(order, values) needs a value for each element of order")
+    for index in fast_range(0, len(order)):
+        order[index] = index
     for gap in _GAPS:
-        for start in span(gap, len(order)):
-            moving, place = order[start], start
-            while place >= gap and _precedes(values, moving, order[place - gap]):
-                order[place] = order[place - gap]
-                place -= gap
-            order[place] = moving
+        for start in fast_range(gap, len(order)):
+            moving, index = order[start], start
+            while index >= gap and _precedes(values, moving, order[index - gap]):
+                order[index] = order[index - gap]
+                index -= gap
+            order[index] = moving
 
 
 @step

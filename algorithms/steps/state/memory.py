@@ -12,8 +12,8 @@ from numba import types
 from numba.extending import intrinsic, overload
 
 from algorithms.steps.state.swarm import Swarm
-from functions.compiled.blocks import Counts, Row, Table
 from functions.compiled.compiler import step
+from functions.compiled.structs import Integers, Row, Table
 
 MAX_ELEMENTS = 2**30
 _ALIGNMENT = 64
@@ -31,7 +31,7 @@ def new_row(swarm: Swarm) -> Row:
 
 @step
 def new_table(swarm: Swarm, rows: int) -> Table:
-    """So many rows of zeros, each shaped like a position."""
+    """A table of zeros with this many rows, each shaped like a position."""
     return _zeros(swarm, (rows, swarm.width), np.float64)
 
 
@@ -42,7 +42,7 @@ def new_numbers(swarm: Swarm, shape: Shape) -> Row:
 
 
 @step
-def new_integers(swarm: Swarm, shape: Shape) -> Counts:
+def new_integers(swarm: Swarm, shape: Shape) -> Integers:
     """Integer zeros, in a shape such as `swarm.size` or `(swarm.size, 3)`."""
     return _zeros(swarm, shape, np.int64)
 
@@ -81,7 +81,7 @@ def _elements(swarm: Swarm, shape: tuple[int, ...]) -> int:
 def _allocate(swarm: Swarm, shape: tuple[int, ...]) -> Any:
     address = _calloc(8 * _elements(swarm, shape) + _ALIGNMENT, 1)  # type: ignore[call-overload]
     if not address:
-        raise MemoryError("there is no room for this working array")
+        raise MemoryError("there is not enough memory for this working array")
     _write(address, swarm.allocation)  # type: ignore[call-arg]
     swarm.allocation = address
     return _pointer(address + _ALIGNMENT - address % _ALIGNMENT)

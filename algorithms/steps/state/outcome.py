@@ -1,4 +1,4 @@
-"""What a trial comes to."""
+"""The result of a trial, and the state of one in progress."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
 
 
 class Snapshot(NamedTuple):
-    """A run between two iterations."""
+    """The state of a run between two iterations."""
 
     iteration: int
     best_value: float
@@ -35,4 +35,4 @@ class Snapshot(NamedTuple):
     evaluations: int
     population: NDArray[np.float64]
     population_values: NDArray[np.float64]
-    """Each particle's best. A plain algorithm has no particles that we know of."""
+    """Each particle's best value. It is empty for an algorithm that has no swarm."""

@@ -7,39 +7,39 @@ import numpy as np
 from algorithms.steps.state.evaluation_counter import UNLIMITED, EvaluationCounter
 from functions import Problem
 from functions.compiled import sfc64
-from functions.compiled.blocks import Bits, Block, Row, Table, Words
-from functions.compiled.lanes import LANES
-from functions.engine.instance import padded
+from functions.compiled.rows import padded
+from functions.compiled.simd import SIMD_WIDTH
+from functions.compiled.structs import Int32s, Row, Struct, Table, UInt64s
 from functions.parameters import Params
 
-# Particles outside the box cost no evaluations under "skip", so a budget alone might never end
+# Particles out of bounds cost no evaluations under "skip", so a budget alone might never end
 # a run. It ends after this many times the iterations that the budget would pay for.
-_PATIENCE = 100
+_ITERATION_CAP_FACTOR = 100
 
 REFLECT, MIDPOINT, REBOUND, RANDOM = range(1, 5)
 _REPAIRS = {"reflect": REFLECT, "midpoint": MIDPOINT, "rebound": REBOUND, "random": RANDOM}
 
 
-class Swarm(Block):
-    """Each table has a row per particle, padded with zeros that must stay zero."""
+class Swarm(Struct):
+    """A particle swarm. Each table has a row per particle, whose padding must stay zero."""
 
     size: int
     dimensions: int
     width: int
-    """The length of a row."""
-    unpadded: Row
+    """The length of a row: `dimensions`, padded to a multiple of the SIMD width."""
+    dimension_mask: Row
     """1 for each dimension, and 0 in the padding."""
     position: Table
     velocity: Table
     value: Row
-    """Of each position; NaN if it was not evaluated."""
+    """The objective at each position; NaN if it was not evaluated."""
     best_position: Table
     best_value: Row
     leader: int
     """The particle with the lowest best_value."""
 
     iteration: int
-    """From 1."""
+    """The current iteration, counted from 1."""
     iterations: int
     progress: float
     """From 0 in the first iteration to 1 in the last, by iterations or by evaluations."""
@@ -48,9 +48,9 @@ class Swarm(Block):
     upper: Row
     start_lower: Row
     start_upper: Row
-    """Where the first swarm is scattered."""
+    """The bounds of the initial positions."""
     start: Table
-    """Points that take the first places in it."""
+    """Given starting points, for the first particles."""
     min_velocity: Row
     max_velocity: Row
     starts_moving: bool
@@ -60,37 +60,37 @@ class Swarm(Block):
     """One of REFLECT, MIDPOINT, REBOUND and RANDOM, or 0."""
     synchronous: bool
     replaces_ties: bool
-    defers: bool
+    defers_evaluation: bool
     """Whether `evaluate` waits for the last particle, and then evaluates all in one call."""
 
-    ledger: EvaluationCounter
-    stream: Bits
-    words: Words
-    edge_words: Words
+    counter: EvaluationCounter
+    stream: UInt64s
+    words: Int32s
+    repair_words: Int32s
     normals: Row
-    """A stock of normal numbers, of which the last `normals_left` are unused."""
+    """A buffer of normal variates, of which the last `normals_left` are unused."""
     normals_left: int
-    normal_words: Words
+    normal_words: Int32s
     scratch: Table
     """Rows for an algorithm's own use: two, and two more for each spare particle."""
     workspace: Table
     """Two rows with a column per particle, for the shared steps."""
-    borrowed: Table
-    """Rows for the public steps, which copy into them what is not shaped like a position."""
+    temporaries: Table
+    """Rows into which the public steps copy arguments that are not padded."""
     allocation: int
     """The address of the latest working array that an algorithm has asked for."""
 
 
 def new_swarm(
-    problem: Problem, params: Params, seed: bytes, ledger: EvaluationCounter, spare: int
+    problem: Problem, params: Params, seed: bytes, counter: EvaluationCounter, spare: int
 ) -> Swarm:
-    """`spare` rows follow the swarm's own in each table, and the steps work on them too."""
+    """A swarm, not yet initialized. Each table gets `spare` extra rows after the particles'."""
     size, n = params["swarm_size"], problem.dimensions
     width, rows = padded(n), size + spare
     start = np.empty((0, n)) if problem.start is None else problem.start
     if len(start) > size:
         raise ValueError(f"start has {len(start)} points, for a swarm of {size}")
-    stock = 2 * width * max(1, 256 // width)
+    buffer = 2 * width * max(1, 256 // width)
     swarm = Swarm(
         position=(rows, width),
         velocity=(rows, width),
@@ -105,29 +105,31 @@ def new_swarm(
         min_velocity=width,
         max_velocity=width,
         stream=sfc64.STATE,
-        words=max(6 * width, LANES * size) + sfc64.WORDS,
-        edge_words=sfc64.WORDS,
-        normals=stock,
-        normal_words=stock,
-        unpadded=width,
-        borrowed=(5, width),
+        words=max(6 * width, SIMD_WIDTH * size) + sfc64.WORDS,
+        repair_words=sfc64.WORDS,
+        normals=buffer,
+        normal_words=buffer,
+        dimension_mask=width,
+        temporaries=(5, width),
         scratch=(2 + 2 * spare, width),
         workspace=(2, padded(size)),
     )
-    swarm.size, swarm.dimensions, swarm.width, swarm.ledger = size, n, width, ledger
-    swarm.unpadded[:n] = 1.0
+    swarm.size, swarm.dimensions, swarm.width, swarm.counter = size, n, width, counter
+    swarm.dimension_mask[:n] = 1.0
     sfc64.seed_state(swarm.stream, seed)
     swarm.iterations = params["iterations"] or min(
-        _PATIENCE * math.ceil(ledger.budget / size), UNLIMITED
+        _ITERATION_CAP_FACTOR * math.ceil(counter.budget / size), UNLIMITED
     )
 
     lower, upper = swarm.lower[:n], swarm.upper[:n] = problem.lower, problem.upper
-    swarm.start_lower[:n], swarm.start_upper[:n] = problem.start_box
+    swarm.start_lower[:n], swarm.start_upper[:n] = problem.start_bounds
     swarm.start[:, :n] = start
     rule, limit = params["velocity_rule"], params["velocity_limit"]
     if rule == "box":
         if not ((lower < 0) & (upper > 0)).all():
-            raise ValueError('velocity_rule = "box" needs a box around 0; use "fraction"')
+            raise ValueError(
+                'velocity_rule = "box" needs bounds on both sides of 0; use "fraction"'
+            )
         slowest, fastest = 2 * limit * lower, 2 * limit * upper
     else:
         fastest = limit if rule == "absolute" else limit * (upper - lower)

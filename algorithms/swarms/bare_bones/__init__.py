@@ -1,4 +1,4 @@
-"""The parameters and defaults of bare-bones."""
+"""The parameters and defaults of the algorithm bare-bones."""
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import SWARM, with_defaults, without
@@ -24,7 +24,7 @@ BARE_BONES = SwarmAlgorithm(
             "interaction_prob",
             float,
             1.0,
-            "chance that a coordinate is drawn, and not copied from the particle's best",
+            "probability that a coordinate is drawn, and not copied from the particle's best",
             0,
             1,
         ),

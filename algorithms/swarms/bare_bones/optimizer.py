@@ -13,7 +13,7 @@ def bare_bones(swarm: steps.Swarm, static: steps.Neighbourhoods, interaction_pro
         for i in range(swarm.size):
             p, g = swarm.best_position[i], steps.neighbourhood_best(swarm, static, i)
             steps.fill_normal(swarm, z)
-            steps.combine(swarm, x, (1.0, p), (-1.0, g))  # z is symmetric, so the sign is no matter
+            steps.combine(swarm, x, (1.0, p), (-1.0, g))  # z is symmetric, so any sign will do
             steps.multiply(swarm, z, x)
             steps.combine(swarm, x, (0.5, p), (0.5, g), (1.0, z))
             if interaction_prob < 1:

@@ -1,4 +1,4 @@
-"""The parameters and defaults of clpso."""
+"""The parameters and defaults of the algorithm clpso."""
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import MAX_ITERATIONS, SWARM, coefficient, inertia, with_defaults
@@ -16,7 +16,7 @@ CLPSO = SwarmAlgorithm(
             SWARM, swarm_size=40, iterations=5000, velocity_limit=0.2, bound_handling="skip"
         ),
         *inertia(0.9, 0.4),
-        coefficient("c", 1.49445, "pull toward the exemplars"),
+        coefficient("c", 1.49445, "acceleration toward the exemplars"),
         Parameter("pc_first", float, 0.05, "learning probability of the first particle", 0, 1),
         Parameter("pc_last", float, 0.5, "learning probability of the last particle", 0, 1),
         Parameter("pc_steepness", float, 10.0, "exponent of the curve between them", 0.001, 100),

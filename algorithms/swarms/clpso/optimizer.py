@@ -42,7 +42,7 @@ def clpso(
             steps.evaluate(swarm, i)
             if swarm.value[i] < best:
                 failures[i] = 0 if gap_restarts else failures[i]
-            elif not math.isnan(swarm.value[i]):  # a move outside the box is no failure
+            elif not math.isnan(swarm.value[i]):  # a move out of bounds is no failure
                 failures[i] += 1
 
 

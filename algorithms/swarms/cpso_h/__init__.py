@@ -1,8 +1,9 @@
-"""The parameters and defaults of cpso-h."""
+"""The parameters and defaults of the algorithm cpso-h."""
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import accelerations, inertia, with_defaults
-from algorithms.swarms.papers import LIANG, TABLE_3
+from algorithms.swarms.papers import TABLE_3
+from functions.classic.papers import LIANG
 
 CPSO_H = SwarmAlgorithm(
     name="cpso-h",

@@ -1,6 +1,6 @@
 """CPSO-H: a one-dimensional swarm for each coordinate takes turns with a full swarm.
 
-A rival in Liang and Suganthan, Dynamic Multi-Swarm Particle Swarm Optimizer, 2005.
+As compared in Liang and Suganthan, Dynamic Multi-Swarm Particle Swarm Optimizer, 2005.
 An iteration costs swarm_size * (dimensions + 1) evaluations.
 
 The one-dimensional swarms are the spare particles: particle j of swarm d is coordinate d of
@@ -16,43 +16,43 @@ from algorithms.steps.core.update import (
     improves,
     measure,
     next_iteration,
-    put,
     schedule,
+    set_element,
 )
 from algorithms.steps.random.streams import other_than
-from algorithms.steps.state.evaluation_counter import copy_row
 from algorithms.steps.state.swarm import Swarm
-from functions.compiled.blocks import Row
 from functions.compiled.compiler import step
-from functions.compiled.loops import span
+from functions.compiled.loops import fast_range
+from functions.compiled.rows import copy_row
+from functions.compiled.structs import Row
 
 
 def cpso_h(swarm: Swarm, w_start: float, w_end: float, c1: float, c2: float) -> None:
     n, context = swarm.size, swarm.scratch[0]
     copy_row(global_best(swarm), context)
     context_value = swarm.best_value[swarm.leader]
-    for j in span(0, n):
-        for d in span(0, swarm.dimensions):
+    for j in fast_range(0, n):
+        for d in fast_range(0, swarm.dimensions):
             _split_bests(swarm, j)[d] = math.inf
 
     while next_iteration(swarm):
         w = schedule(swarm, w_start, w_end)
-        for d in span(0, swarm.dimensions):
+        for d in fast_range(0, swarm.dimensions):
             context_value = _evaluate_split(swarm, d, context, context_value)
-        for j in span(0, n):
+        for j in fast_range(0, n):
             fly(swarm, n + j, w, (c1, swarm.best_position[n + j]), (c2, _leaders(swarm, j)))
 
         copy_row(context, swarm.position[other_than(swarm, swarm.leader)])
-        for i in span(0, n):
+        for i in fast_range(0, n):
             evaluate(swarm, i)
             if not swarm.synchronous:
                 _follow(swarm, i, w, c1, c2)
-        for i in span(0, n if swarm.synchronous else 0):
+        for i in fast_range(0, n if swarm.synchronous else 0):
             _follow(swarm, i, w, c1, c2)
 
-        for d in span(0, swarm.dimensions):
+        for d in fast_range(0, swarm.dimensions):
             best = 0
-            for j in span(0, n):
+            for j in fast_range(0, n):
                 if _split_bests(swarm, j)[d] < _split_bests(swarm, best)[d]:
                     best = j
             swarm.position[n + other_than(swarm, best), d] = global_best(swarm)[d]
@@ -74,18 +74,18 @@ def _leaders(swarm: Swarm, j: int) -> Row:
 def _evaluate_split(swarm: Swarm, d: int, context: Row, context_value: float) -> float:
     """Try each particle of swarm d in the context, and keep any improvement."""
     n, kept = swarm.size, context[d]
-    for j in span(0, n):
+    for j in fast_range(0, n):
         x = swarm.position[n + j, d]
-        put(context, d, x)
+        set_element(context, d, x)
         value = measure(swarm, context)
         if improves(swarm, value, _split_bests(swarm, j)[d]):
             _split_bests(swarm, j)[d], swarm.best_position[n + j, d] = value, x
         if value < context_value:
             context_value, kept = value, x
         _leaders(swarm, j)[d] = kept
-    for j in span(0, n if swarm.synchronous else 0):
+    for j in fast_range(0, n if swarm.synchronous else 0):
         _leaders(swarm, j)[d] = kept
-    put(context, d, kept)
+    set_element(context, d, kept)
     return context_value
 
 

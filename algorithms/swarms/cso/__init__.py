@@ -1,4 +1,4 @@
-"""The parameters and defaults of cso."""
+"""The parameters and defaults of the algorithm cso."""
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import SWARM, coefficient, with_defaults, without
@@ -20,6 +20,6 @@ CSO = SwarmAlgorithm(
             velocity_rule="none",
             initial_velocity="zero",
         ),
-        coefficient("phi", 0.0, "pull toward the swarm's mean position"),
+        coefficient("phi", 0.0, "acceleration toward the swarm's mean position"),
     ),
 )

@@ -2,8 +2,8 @@
 
 Cheng and Jin, A Competitive Swarm Optimizer for Large Scale Optimization, 2015:
 v = r1 v + r2 (winner - x) + phi r3 (mean - x). The defaults are the paper's for 100 dimensions.
-In a swarm of odd size, one particle sits out. `clamp` zeroes the velocity of a coordinate at the
-edge, where the authors' code keeps it.
+In a swarm of odd size, one particle sits out. `clamp` zeroes the velocity of a coordinate at a
+bound, where the authors' code keeps it.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The parameters and defaults of d-pso."""
+"""The parameters and defaults of the algorithm d-pso."""
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import DYNAMIC, constriction

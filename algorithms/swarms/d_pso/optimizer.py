@@ -12,7 +12,7 @@ from algorithms.steps.core.neighbourhoods import (
 from algorithms.steps.core.update import evaluate, fly, next_iteration
 from algorithms.steps.random.streams import uniform
 from algorithms.steps.state.swarm import Swarm
-from functions.compiled.loops import span
+from functions.compiled.loops import fast_range
 
 
 def d_pso(
@@ -24,7 +24,7 @@ def d_pso(
     restructure_prob: float,
 ) -> None:
     while next_iteration(swarm):
-        for i in span(0, swarm.size):
+        for i in fast_range(0, swarm.size):
             p = swarm.best_position[i]
             d = neighbourhood_best(swarm, dynamic, i)
             fly(swarm, i, chi, (chi * phi1, p), (chi * phi2, d))  # Equations 1 and 2

@@ -1,8 +1,9 @@
-"""The parameters and defaults of dms-pso."""
+"""The parameters and defaults of the algorithm dms-pso."""
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import GROUPS, accelerations, inertia, merge_at, period
-from algorithms.swarms.papers import LIANG, TABLE_3
+from algorithms.swarms.papers import TABLE_3
+from functions.classic.papers import LIANG
 
 DMS_PSO = SwarmAlgorithm(
     name="dms-pso",

@@ -14,7 +14,7 @@ from algorithms.steps.core.update import (
     schedule,
 )
 from algorithms.steps.state.swarm import Swarm
-from functions.compiled.loops import span
+from functions.compiled.loops import fast_range
 
 
 def dms_pso(
@@ -30,7 +30,7 @@ def dms_pso(
     regroup(swarm, groups)
     while next_iteration(swarm):
         w, apart = schedule(swarm, w_start, w_end), before(swarm, merge_at)
-        for i in span(0, swarm.size):
+        for i in fast_range(0, swarm.size):
             leader = neighbourhood_best(swarm, groups, i) if apart else global_best(swarm)
             fly(swarm, i, w, (c1, swarm.best_position[i]), (c2, leader))
             evaluate(swarm, i)

@@ -1,4 +1,4 @@
-"""The parameters and defaults of ds-pso."""
+"""The parameters and defaults of the algorithm ds-pso."""
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import DYNAMIC, coefficient, constriction
@@ -6,7 +6,7 @@ from algorithms.swarms.papers import CHI, OTHERS, SANCHEZ, THESIS
 
 DS_PSO = SwarmAlgorithm(
     name="ds-pso",
-    summary="Constricted PSO pulled by a static and a dynamic neighbourhood",
+    summary="Constricted PSO attracted by a static and a dynamic neighbourhood",
     source=SANCHEZ,
     function=f"{__name__}.optimizer:ds_pso",
     whole_swarm=True,
@@ -15,6 +15,6 @@ DS_PSO = SwarmAlgorithm(
         *OTHERS,
         *DYNAMIC,
         *constriction(CHI, 4.1 / 3),
-        coefficient("phi3", 4.1 / 3, "pull toward its dynamic neighbourhood's best"),
+        coefficient("phi3", 4.1 / 3, "acceleration toward its dynamic neighbourhood's best"),
     ),
 )

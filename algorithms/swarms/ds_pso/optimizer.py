@@ -12,7 +12,7 @@ from algorithms.steps.core.neighbourhoods import (
 from algorithms.steps.core.update import evaluate, fly, next_iteration
 from algorithms.steps.random.streams import uniform
 from algorithms.steps.state.swarm import Swarm
-from functions.compiled.loops import span
+from functions.compiled.loops import fast_range
 
 
 def ds_pso(
@@ -26,7 +26,7 @@ def ds_pso(
     restructure_prob: float,
 ) -> None:
     while next_iteration(swarm):
-        for i in span(0, swarm.size):
+        for i in fast_range(0, swarm.size):
             p = swarm.best_position[i]
             s = neighbourhood_best(swarm, static, i)
             d = neighbourhood_best(swarm, dynamic, i)

@@ -1,8 +1,9 @@
-"""The parameters and defaults of fdr-pso."""
+"""The parameters and defaults of the algorithm fdr-pso."""
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import accelerations, coefficient, inertia
-from algorithms.swarms.papers import LIANG, TABLE_3
+from algorithms.swarms.papers import TABLE_3
+from functions.classic.papers import LIANG
 
 FDR_PSO = SwarmAlgorithm(
     name="fdr-pso",
@@ -14,6 +15,6 @@ FDR_PSO = SwarmAlgorithm(
         *TABLE_3,
         *inertia(0.9, 0.4),
         *accelerations(1.0),
-        coefficient("c3", 2.0, "pull toward the near-neighbour best"),
+        coefficient("c3", 2.0, "acceleration toward the near-neighbour best"),
     ),
 )

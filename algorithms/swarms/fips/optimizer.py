@@ -11,9 +11,9 @@ def fips(swarm: steps.Swarm, static: steps.Neighbourhoods, chi: float, phi: floa
     while steps.next_iteration(swarm):
         for i in range(swarm.size):
             neighbours = steps.neighbours(swarm, static, i)
-            share, w = chi * phi / len(neighbours), chi
+            c, w = chi * phi / len(neighbours), chi
             for k in neighbours:
-                steps.accelerate(swarm, i, w, (share, swarm.best_position[k]))
+                steps.accelerate(swarm, i, w, (c, swarm.best_position[k]))
                 w = 1.0  # the old velocity is constricted once
             steps.move(swarm, i)
             steps.evaluate(swarm, i)

@@ -18,7 +18,7 @@ from algorithms.steps.core.update import (
     schedule,
 )
 from algorithms.steps.state.swarm import Swarm
-from functions.compiled.loops import span
+from functions.compiled.loops import fast_range
 
 
 def gln_pso(
@@ -39,7 +39,7 @@ def gln_pso(
     while next_iteration(swarm):
         w = schedule(swarm, w_start, w_end)
         restarting = swarm.iteration >= restart_from and every(swarm, restart_period)
-        for i in span(0, swarm.size):
+        for i in fast_range(0, swarm.size):
             p = near = swarm.best_position[i]
             local = neighbourhood_best(swarm, static, i)
             if c_n > 0.0:

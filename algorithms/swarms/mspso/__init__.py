@@ -1,15 +1,14 @@
-"""The parameters and defaults of mspso."""
+"""The parameters and defaults of the algorithm mspso."""
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import SWARM, accelerations, inertia, with_defaults
+from functions.classic.papers import AL_KAZEMI
 from functions.parameters import Parameter
-
-_AL_KAZEMI = "Al-Kazemi, Multi-Speed Particle Swarm Optimization, 2006"
 
 MSPSO = SwarmAlgorithm(
     name="mspso",
     summary="Multi-speed PSO: the best of several velocities, one dimension at a time",
-    source=_AL_KAZEMI,
+    source=AL_KAZEMI,
     function=f"{__name__}.optimizer:mspso",
     parameters=(
         *with_defaults(

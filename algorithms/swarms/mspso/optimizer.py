@@ -12,15 +12,15 @@ from algorithms.steps.core.update import (
     global_best,
     measure,
     next_iteration,
-    put,
     schedule,
+    set_element,
     update_bests,
 )
 from algorithms.steps.random.streams import draw, drawn
 from algorithms.steps.state.swarm import Swarm
 from functions.compiled.compiler import step
-from functions.compiled.lanes import LANES, Lanes, lane, spread
-from functions.compiled.loops import chunks, span
+from functions.compiled.loops import chunks, fast_range
+from functions.compiled.simd import SIMD_WIDTH, Vector, broadcast, extract
 
 
 def mspso(
@@ -28,18 +28,18 @@ def mspso(
 ) -> None:
     while next_iteration(swarm):
         w = schedule(swarm, w_start, w_end)
-        for i in span(0, swarm.size):
+        for i in fast_range(0, swarm.size):
             position, velocity = swarm.position[i], swarm.velocity[i]
-            for d in span(0, swarm.dimensions):
+            for d in fast_range(0, swarm.dimensions):
                 x, v = position[d], velocity[d]
                 best = math.nan, x, v
                 for tried in chunks(candidates):
                     xs, vs = _candidates(swarm, i, d, x, w * v, c1, c2)
-                    for k in range(min(LANES, candidates - tried)):
-                        put(position, d, lane(xs, k))
+                    for k in range(min(SIMD_WIDTH, candidates - tried)):
+                        set_element(position, d, extract(xs, k))
                         value = measure(swarm, position)
                         if value < best[0] or math.isnan(best[0]):
-                            best = value, lane(xs, k), lane(vs, k)
+                            best = value, extract(xs, k), extract(vs, k)
                 swarm.value[i], position[d], velocity[d] = best
             update_bests(swarm, i)
 
@@ -47,10 +47,12 @@ def mspso(
 @step
 def _candidates(
     swarm: Swarm, i: int, d: int, x: float, momentum: float, c1: float, c2: float
-) -> tuple[Lanes, Lanes]:
+) -> tuple[Vector, Vector]:
     """Eight positions for coordinate d, and the velocities that lead to them."""
-    draw(swarm, 2 * LANES)
+    draw(swarm, 2 * SIMD_WIDTH)
     v = momentum + drawn(swarm, 0, c1) * (swarm.best_position[i, d] - x)
-    v += drawn(swarm, LANES, c2) * (global_best(swarm)[d] - x)
-    speeds = spread(swarm.min_velocity[d]), spread(swarm.max_velocity[d])
-    return advance(swarm, spread(x), v, speeds, (spread(swarm.lower[d]), spread(swarm.upper[d])))
+    v += drawn(swarm, SIMD_WIDTH, c2) * (global_best(swarm)[d] - x)
+    speeds = broadcast(swarm.min_velocity[d]), broadcast(swarm.max_velocity[d])
+    return advance(
+        swarm, broadcast(x), v, speeds, (broadcast(swarm.lower[d]), broadcast(swarm.upper[d]))
+    )

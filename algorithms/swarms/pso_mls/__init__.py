@@ -1,4 +1,4 @@
-"""The parameters and defaults of pso-mls."""
+"""The parameters and defaults of the algorithm pso-mls."""
 
 from collections.abc import Iterator
 
@@ -39,10 +39,10 @@ PSO_MLS = SwarmAlgorithm(
         *inertia(0.9, 0.4),
         *accelerations(2.0),
         *constriction(0.729, 2.05),
-        period("learning_period", 10, "swarm B's pulls toward xrand"),
-        Parameter("scalar_xrand", bool, False, "one random factor for xrand, not one a dimension"),
+        period("learning_period", 10, "swarm B's moves toward xrand"),
+        Parameter("scalar_xrand", bool, False, "one random factor for xrand, not one per axis"),
         Parameter(
-            "mutants", int, 2, "particles of swarm C mutated an iteration", 0, MAX_SWARM_SIZE
+            "mutants", int, 2, "particles of swarm C mutated per iteration", 0, MAX_SWARM_SIZE
         ),
         period("migration_period", 10, "migrations"),
         merge_at(0.8),

@@ -17,12 +17,12 @@ from algorithms.steps.core.update import (
     schedule,
 )
 from algorithms.steps.random.streams import draw, drawn, uniform
-from algorithms.steps.state.evaluation_counter import copy_row
 from algorithms.steps.state.swarm import Swarm
-from functions.compiled.blocks import Row
 from functions.compiled.compiler import step
-from functions.compiled.lanes import lane, load, spread, store
-from functions.compiled.loops import chunks, span
+from functions.compiled.loops import chunks, fast_range
+from functions.compiled.rows import copy_row
+from functions.compiled.simd import broadcast, extract, load, store
+from functions.compiled.structs import Row
 
 A, B, C = range(3)
 
@@ -44,7 +44,7 @@ def pso_mls(
 ) -> None:
     while next_iteration(swarm):
         if not before(swarm, merge_at):
-            for i in span(0, swarm.size):
+            for i in fast_range(0, swarm.size):
                 p, g = swarm.best_position[i], global_best(swarm)
                 fly(swarm, i, chi, (chi * phi1, p), (chi * phi2, g))  # Equation 6
                 evaluate(swarm, i)
@@ -52,10 +52,10 @@ def pso_mls(
 
         w, learning = schedule(swarm, w_start, w_end), every(swarm, learning_period)
         for part in range(3):
-            start, stop = _span(swarm, part)
+            start, stop = _index_range(swarm, part)
             leader = spared = _best(swarm, part)
             wanted, left = mutants if part == C else 0, stop - start - 1
-            for i in span(start, stop):
+            for i in fast_range(start, stop):
                 p, g = swarm.best_position[i], swarm.best_position[leader]
                 if part == B and learning:
                     xrand = _xrand(swarm, scalar_xrand)
@@ -76,7 +76,7 @@ def pso_mls(
 
 
 @step
-def _span(swarm: Swarm, part: int) -> tuple[int, int]:
+def _index_range(swarm: Swarm, part: int) -> tuple[int, int]:
     return part * swarm.size // 3, (part + 1) * swarm.size // 3
 
 
@@ -84,7 +84,7 @@ def _span(swarm: Swarm, part: int) -> tuple[int, int]:
 def _extreme(swarm: Swarm, start: int, stop: int, sign: float) -> int:
     """The first particle with the lowest sign * best_value."""
     found = start
-    for i in span(start + 1, stop):
+    for i in fast_range(start + 1, stop):
         if sign * swarm.best_value[i] < sign * swarm.best_value[found]:
             found = i
     return found
@@ -92,16 +92,16 @@ def _extreme(swarm: Swarm, start: int, stop: int, sign: float) -> int:
 
 @step
 def _best(swarm: Swarm, part: int) -> int:
-    start, stop = _span(swarm, part)
+    start, stop = _index_range(swarm, part)
     return _extreme(swarm, start, stop, 1.0)
 
 
 @step
-def _scale_at_random(swarm: Swarm, row: Row, alike: bool) -> None:
-    """Multiply by U(-2, 2): each coordinate by its own, or all `alike`."""
+def _scale_at_random(swarm: Swarm, row: Row, scalar: bool) -> None:
+    """Multiply by U(-2, 2): each coordinate by its own, or all `scalar`."""
     draw(swarm, len(row))
     for k in chunks(len(row)):
-        factor = spread(lane(drawn(swarm, 0, 4.0), 0)) if alike else drawn(swarm, k, 4.0)
+        factor = broadcast(extract(drawn(swarm, 0, 4.0), 0)) if scalar else drawn(swarm, k, 4.0)
         store(row, k, (factor - 2.0) * load(row, k))
 
 
@@ -122,7 +122,7 @@ def _migrate(swarm: Swarm) -> None:
     for part in range(3):
         _copy_particle(swarm, _best(swarm, (part + 1) % 3), swarm.size + part)
     for part in range(3):
-        start, stop = _span(swarm, part)
+        start, stop = _index_range(swarm, part)
         _copy_particle(swarm, swarm.size + part, _extreme(swarm, start, stop, -1.0))
     swarm.leader = _extreme(swarm, 0, swarm.size, 1.0)
 

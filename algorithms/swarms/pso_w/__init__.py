@@ -1,7 +1,8 @@
-"""The parameters and defaults of pso-w and pso-w-local."""
+"""The parameters and defaults of the algorithms pso-w and pso-w-local."""
 
 from algorithms.engine.algorithm import SwarmAlgorithm
-from algorithms.swarms.papers import GLOBAL, LATTICE, LIANG, WEIGHTED
+from algorithms.swarms.papers import GLOBAL, LATTICE, WEIGHTED
+from functions.classic.papers import LIANG
 
 PSO_W = SwarmAlgorithm(
     name="pso-w",

@@ -6,7 +6,7 @@ As run in Liang and Suganthan, Dynamic Multi-Swarm Particle Swarm Optimizer, 200
 from algorithms.steps.core.neighbourhoods import Neighbourhoods, neighbourhood_best
 from algorithms.steps.core.update import evaluate, fly, next_iteration, schedule
 from algorithms.steps.state.swarm import Swarm
-from functions.compiled.loops import span
+from functions.compiled.loops import fast_range
 
 
 def pso_w(
@@ -14,7 +14,7 @@ def pso_w(
 ) -> None:
     while next_iteration(swarm):
         w = schedule(swarm, w_start, w_end)
-        for i in span(0, swarm.size):
+        for i in fast_range(0, swarm.size):
             leader = neighbourhood_best(swarm, static, i)
             fly(swarm, i, w, (c1, swarm.best_position[i]), (c2, leader))
             evaluate(swarm, i)

@@ -1,17 +1,9 @@
-"""The parameters and defaults of s-pso, pso-cf and pso-cf-local."""
+"""The parameters and defaults of the algorithms s-pso, pso-cf and pso-cf-local."""
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import constriction
-from algorithms.swarms.papers import (
-    CHI,
-    CONSTRICTED,
-    GLOBAL,
-    LATTICE,
-    LIANG,
-    OTHERS,
-    SANCHEZ,
-    THESIS,
-)
+from algorithms.swarms.papers import CHI, CONSTRICTED, GLOBAL, LATTICE, OTHERS, SANCHEZ, THESIS
+from functions.classic.papers import LIANG
 
 S_PSO = SwarmAlgorithm(
     name="s-pso",

@@ -1,4 +1,4 @@
-"""The parameters and defaults of spso-2011."""
+"""The parameters and defaults of the algorithm spso-2011."""
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import SWARM, coefficient, with_defaults, without

@@ -33,14 +33,16 @@ def spso_2011(swarm: steps.Swarm, w: float, c: float, informed: int, synchronous
         record = swarm.best_value[swarm.leader]
         for i in range(swarm.size):
             steps.fill_normal(swarm, direction)
-            share = steps.uniform(swarm) / steps.length(swarm, direction)  # of the radius |G - x|
+            fraction = steps.uniform(swarm) / steps.length(
+                swarm, direction
+            )  # of the radius |G - x|
             x, v, p = swarm.position[i], swarm.velocity[i], swarm.best_position[i]
             if guide[i] == i:  # G = x + c (p - x) / 2
                 steps.combine(swarm, to_centre, (c / 2, p), (-c / 2, x))
             else:  # G = x + c (p + l - 2 x) / 3
                 local = swarm.best_position[guide[i]]
                 steps.combine(swarm, to_centre, (c / 3, p), (c / 3, local), (-2 * c / 3, x))
-            scale = share * steps.length(swarm, to_centre)
+            scale = fraction * steps.length(swarm, to_centre)
             steps.combine(swarm, v, (w, v), (1.0, to_centre), (scale, direction))
             steps.move(swarm, i)
             best = swarm.best_value[i]

@@ -1,8 +1,9 @@
-"""The parameters and defaults of upso."""
+"""The parameters and defaults of the algorithm upso."""
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import STATIC, coefficient
-from algorithms.swarms.papers import CONSTRICTED, LIANG
+from algorithms.swarms.papers import CONSTRICTED
+from functions.classic.papers import LIANG
 from functions.parameters import Parameter
 
 UPSO = SwarmAlgorithm(
@@ -14,8 +15,8 @@ UPSO = SwarmAlgorithm(
     parameters=(
         *CONSTRICTED,
         *STATIC,
-        Parameter("unification", float, 0.1, "share of the global velocity (u)", 0, 1),
-        Parameter("mutation_mean", float, 0.0, "mean of the factor on that share", -1e6, 1e6),
+        Parameter("unification", float, 0.1, "weight of the global velocity (u)", 0, 1),
+        Parameter("mutation_mean", float, 0.0, "mean of the factor on that weight", -1e6, 1e6),
         coefficient("mutation_sd", 0.01, "its standard deviation; mean 1 and 0 give plain UPSO"),
     ),
 )

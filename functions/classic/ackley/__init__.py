@@ -1,4 +1,4 @@
-"""The box and optimum of ackley."""
+"""The bounds and optimum of the benchmark function ackley."""
 
 from functions.classic.papers import YAO
 from functions.engine.classic import declare
@@ -8,5 +8,5 @@ ACKLEY = declare(
     summary="A rippled plain with one deep hole (Yao's f10)",
     source=YAO,
     formula=f"{__name__}.formula:ackley",
-    edge=32.768,
+    bound=32.768,
 )

@@ -1,4 +1,4 @@
-"""The box and optimum of de-jong-f5."""
+"""The bounds and optimum of the benchmark function de-jong-f5."""
 
 from functions.classic.papers import AL_KAZEMI
 from functions.engine.classic import declare
@@ -8,8 +8,8 @@ DE_JONG_F5 = declare(
     summary="Shekel's 25 foxholes",
     source=AL_KAZEMI,
     formula=f"{__name__}.formula:de_jong_f5",
-    edge=65.536,
+    bound=65.536,
     dimensions=(2, 2),
-    home=-31.978334836,
+    optimum_at=-31.978334836,
     minimum=0.9980038377944502,
 )

@@ -1,4 +1,4 @@
-"""The box and optimum of griewank."""
+"""The bounds and optimum of the benchmark function griewank."""
 
 from functions.classic.papers import YAO
 from functions.engine.classic import declare
@@ -8,5 +8,5 @@ GRIEWANK = declare(
     summary="A bowl with a product of cosines (Yao's f11)",
     source=YAO,
     formula=f"{__name__}.formula:griewank",
-    edge=600.0,
+    bound=600.0,
 )

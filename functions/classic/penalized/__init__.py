@@ -1,4 +1,4 @@
-"""The box and optimum of penalized-p8 and penalized-p16."""
+"""The bounds and optimum of the benchmark functions penalized-p8 and penalized-p16."""
 
 from functions.classic.papers import YAO
 from functions.engine.classic import declare
@@ -8,8 +8,8 @@ PENALIZED_P8 = declare(
     summary="A ridged basin with walls (Yao's f12)",
     source=YAO,
     formula=f"{__name__}.formula:penalized_p8",
-    edge=50.0,
-    home=-1.0,
+    bound=50.0,
+    optimum_at=-1.0,
 )
 
 PENALIZED_P16 = declare(
@@ -17,6 +17,6 @@ PENALIZED_P16 = declare(
     summary="A ridged basin with walls (Yao's f13)",
     source=YAO,
     formula=f"{__name__}.formula:penalized_p16",
-    edge=50.0,
-    home=1.0,
+    bound=50.0,
+    optimum_at=1.0,
 )

@@ -1,4 +1,4 @@
-"""The box and optimum of quartic-noise."""
+"""The bounds and optimum of the benchmark function quartic-noise."""
 
 from functions.classic.papers import YAO
 from functions.engine.classic import declare
@@ -8,5 +8,5 @@ QUARTIC_NOISE = declare(
     summary="Weighted quartic plus U(0, 1) (Yao's f7)",
     source=YAO,
     formula=f"{__name__}.formula:quartic_noise",
-    edge=1.28,
+    bound=1.28,
 )

@@ -1,4 +1,4 @@
-"""The box and optimum of rastrigin."""
+"""The bounds and optimum of the benchmark function rastrigin."""
 
 from functions.classic.papers import YAO
 from functions.engine.classic import declare
@@ -8,5 +8,5 @@ RASTRIGIN = declare(
     summary="A bowl with a grid of local minima (Yao's f9)",
     source=YAO,
     formula=f"{__name__}.formula:rastrigin",
-    edge=5.12,
+    bound=5.12,
 )

@@ -1,4 +1,4 @@
-"""The box and optimum of rosenbrock and de-jong-f2."""
+"""The bounds and optimum of the benchmark functions rosenbrock and de-jong-f2."""
 
 from functions.classic.papers import AL_KAZEMI, YAO
 from functions.engine.classic import MAX_DIMENSIONS, declare
@@ -8,9 +8,9 @@ ROSENBROCK = declare(
     summary="A curved valley (Yao's f5)",
     source=YAO,
     formula=f"{__name__}.formula:rosenbrock",
-    edge=2.048,
+    bound=2.048,
     dimensions=(2, MAX_DIMENSIONS),
-    home=1.0,
+    optimum_at=1.0,
 )
 
 DE_JONG_F2 = declare(
@@ -18,7 +18,7 @@ DE_JONG_F2 = declare(
     summary="Rosenbrock in two dimensions",
     source=AL_KAZEMI,
     formula=f"{__name__}.formula:rosenbrock",
-    edge=2.048,
+    bound=2.048,
     dimensions=(2, 2),
-    home=1.0,
+    optimum_at=1.0,
 )

@@ -1,4 +1,4 @@
-"""The box and optimum of schwefel-1-2."""
+"""The bounds and optimum of the benchmark function schwefel-1-2."""
 
 from functions.classic.papers import YAO
 from functions.engine.classic import declare
@@ -8,5 +8,5 @@ SCHWEFEL_1_2 = declare(
     summary="Squares of the running sums (Yao's f3)",
     source=YAO,
     formula=f"{__name__}.formula:schwefel_1_2",
-    edge=100.0,
+    bound=100.0,
 )

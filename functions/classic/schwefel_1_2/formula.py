@@ -1,26 +1,26 @@
-"""The formula of schwefel-1-2."""
+"""The benchmark function schwefel-1-2, computed on SIMD vectors."""
 
-from functions.compiled.blocks import Row
-from functions.compiled.lanes import (
-    LANES,
+from functions.compiled.loops import chunks
+from functions.compiled.maths import reduce_sum
+from functions.compiled.simd import (
+    SIMD_WIDTH,
+    broadcast,
     count_from,
+    extract,
     fma,
-    lane,
     load,
     preceding,
-    spread,
     swap_halves,
     where,
 )
-from functions.compiled.loops import chunks
-from functions.compiled.maths import total
+from functions.compiled.structs import Row
 from functions.engine.instance import Instance
 from functions.engine.placement import coordinates
 
 
 def schwefel_1_2(x: Row, instance: Instance) -> float:
     """sum_i (sum_{j <= i} z_j)^2"""
-    zeros, squares, running = spread(0.0), spread(0.0), 0.0
+    zeros, squares, running = broadcast(0.0), broadcast(0.0), 0.0
     for k in chunks(instance.width):
         sums = coordinates(x, instance, k)
         sums += preceding(zeros, sums)
@@ -28,5 +28,5 @@ def schwefel_1_2(x: Row, instance: Instance) -> float:
         sums += where(count_from(0.0) < 4.0, 0.0, swap_halves(sums))
         sums += running
         squares = where(load(instance.index, k) > 0.0, fma(sums, sums, squares), squares)
-        running = lane(sums, LANES - 1)
-    return total(squares)
+        running = extract(sums, SIMD_WIDTH - 1)
+    return reduce_sum(squares)

@@ -1,4 +1,4 @@
-"""The box and optimum of schwefel-2-21."""
+"""The bounds and optimum of the benchmark function schwefel-2-21."""
 
 from functions.classic.papers import YAO
 from functions.engine.classic import declare
@@ -8,5 +8,5 @@ SCHWEFEL_2_21 = declare(
     summary="Largest magnitude (Yao's f4)",
     source=YAO,
     formula=f"{__name__}.formula:schwefel_2_21",
-    edge=100.0,
+    bound=100.0,
 )

@@ -1,22 +1,20 @@
-"""The formula of schwefel-2-21."""
+"""The benchmark function schwefel-2-21, computed on SIMD vectors."""
 
 import math
 
-from functions.compiled.blocks import Row
-from functions.compiled.lanes import lane, magnitude, spread, swap_halves, swap_lanes, swap_pairs
 from functions.compiled.loops import chunks
-from functions.compiled.maths import larger, total
+from functions.compiled.maths import maximum, reduce_max, reduce_sum
+from functions.compiled.simd import absolute, broadcast
+from functions.compiled.structs import Row
 from functions.engine.instance import Instance
 from functions.engine.placement import coordinates
 
 
 def schwefel_2_21(x: Row, instance: Instance) -> float:
     """max |z|"""
-    most, sums = spread(0.0), spread(0.0)
+    most, sums = broadcast(0.0), broadcast(0.0)
     for k in chunks(instance.width):
-        size = magnitude(coordinates(x, instance, k))
-        most = larger(size, most)
+        size = absolute(coordinates(x, instance, k))
+        most = maximum(size, most)
         sums += size
-    most = larger(most, swap_halves(most))
-    most = larger(most, swap_pairs(most))
-    return math.nan if math.isnan(total(sums)) else lane(larger(most, swap_lanes(most)), 0)
+    return math.nan if math.isnan(reduce_sum(sums)) else reduce_max(most)

@@ -1,4 +1,4 @@
-"""The box and optimum of schwefel-2-22."""
+"""The bounds and optimum of the benchmark function schwefel-2-22."""
 
 from functions.classic.papers import YAO
 from functions.engine.classic import declare
@@ -8,5 +8,5 @@ SCHWEFEL_2_22 = declare(
     summary="Sum plus product of magnitudes (Yao's f2)",
     source=YAO,
     formula=f"{__name__}.formula:schwefel_2_22",
-    edge=10.0,
+    bound=10.0,
 )

@@ -1,4 +1,4 @@
-"""The box and optimum of sphere."""
+"""The bounds and optimum of the benchmark function sphere."""
 
 from functions.classic.papers import YAO
 from functions.engine.classic import declare
@@ -8,5 +8,5 @@ SPHERE = declare(
     summary="Sum of squares (Yao's f1)",
     source=YAO,
     formula=f"{__name__}.formula:sphere",
-    edge=100.0,
+    bound=100.0,
 )

@@ -1,4 +1,4 @@
-"""The box and optimum of step."""
+"""The bounds and optimum of the benchmark function step."""
 
 from functions.classic.papers import YAO
 from functions.engine.classic import declare
@@ -8,5 +8,5 @@ STEP = declare(
     summary="Rounded squares (Yao's f6)",
     source=YAO,
     formula=f"{__name__}.formula:step_function",
-    edge=100.0,
+    bound=100.0,
 )

@@ -1,4 +1,4 @@
-"""The box and optimum of weierstrass."""
+"""The bounds and optimum of the benchmark function weierstrass."""
 
 from functions.classic.papers import LIANG
 from functions.engine.classic import declare
@@ -8,5 +8,5 @@ WEIERSTRASS = declare(
     summary="Fractal ripples: a = 0.5, b = 3, 21 terms",
     source=LIANG,
     formula=f"{__name__}.formula:weierstrass",
-    edge=0.5,
+    bound=0.5,
 )

@@ -1,1 +1,11 @@
-"""All the code that depends on Numba's private interfaces."""
+"""All the code that uses Numba's private interfaces, so that an upgrade touches one folder.
+
+These modules only save time or locate errors: `disk_cache`, `step_cache`,
+`pipelines` and `error_locations`. `compilation` uses them on the tested versions alone. On any
+other version each process compiles for itself with `numba.njit`, and results are bitwise identical.
+
+The others are always needed, and only the version pin in pyproject.toml protects them. Numba has no
+public way to generate code for our types (`vector_type`, `struct_type`, `loop_type`), to handle an
+array's memory (`arrays`), to inspect a compiled function or call it by address in Numba's own
+calling convention (`dispatchers`), or to save its generators' state (`random_state`).
+"""

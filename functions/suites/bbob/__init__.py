@@ -38,7 +38,9 @@ _SUMMARIES = (
 )
 
 
-class _Function(SuiteFunction):
+class BbobFunction(SuiteFunction):
+    """One of the 24 noiseless BBOB functions."""
+
     def recipe(self, params: Params, data: bytes | None) -> Recipe:
         from functions.suites.bbob.recipes import recipe
 
@@ -46,7 +48,7 @@ class _Function(SuiteFunction):
 
 
 BBOB: tuple[SuiteFunction, ...] = tuple(
-    _Function(
+    BbobFunction(
         name=f"bbob-f{number}",
         summary=summary,
         source="Hansen, Finck, Ros and Auger, Real-Parameter Black-Box Optimization "
@@ -57,7 +59,7 @@ BBOB: tuple[SuiteFunction, ...] = tuple(
         ),
         suite="bbob",
         number=number,
-        edge=5.0,
+        bound=5.0,
     )
     for number, summary in enumerate(_SUMMARIES, start=1)
 )

@@ -5,12 +5,12 @@ import math
 import numpy as np
 from numba import types
 
-from functions.compiled.blocks import Counts, Row, Table
 from functions.compiled.compiler import kernel
-from functions.compiled.lanes import fma, load, spread, store
-from functions.compiled.loops import chunks, span
-from functions.compiled.maths import total
-from functions.engine.instance import ROW, padded
+from functions.compiled.loops import chunks, fast_range
+from functions.compiled.rows import dot, padded
+from functions.compiled.simd import fma, load, store
+from functions.compiled.structs import Integers, Row, Table
+from functions.engine.instance import ROW
 from functions.suites.engine.elementary import cos_pi, log
 
 _TABLE = types.float64[:, ::1]
@@ -26,7 +26,7 @@ def uniform(count: int, seed: int) -> Row:
     return numbers
 
 
-def _draw(numbers: Row, waiting: Counts, state: int) -> None:
+def _draw(numbers: Row, waiting: Integers, state: int) -> None:
     for slot in range(_SLOTS + 7, -1, -1):
         state = state * _MULTIPLIER % _MODULUS
         waiting[slot % _SLOTS] = state
@@ -67,18 +67,16 @@ def rotation(n: int, seed: int) -> Table:
 
 
 def _orthonormalize(rows: Table) -> None:
-    for i in span(0, len(rows)):
+    for i in fast_range(0, len(rows)):
         row = rows[i]
-        for j in span(0, i + 1):
-            other, products = rows[j], spread(0.0)
-            for k in chunks(len(row)):
-                products = fma(load(row, k), load(other, k), products)
-            dot = total(products)
+        for j in fast_range(0, i + 1):
+            other = rows[j]
+            overlap = dot(row, other, len(row))
             for k in chunks(len(row)):
                 if j < i:
-                    store(row, k, fma(-dot, load(other, k), load(row, k)))
+                    store(row, k, fma(-overlap, load(other, k), load(row, k)))
                 else:
-                    store(row, k, load(row, k) / math.sqrt(dot))
+                    store(row, k, load(row, k) / math.sqrt(overlap))
 
 
 def product(left: Table, right: Table) -> Table:
@@ -89,9 +87,9 @@ def product(left: Table, right: Table) -> Table:
 
 
 def _multiply(left: Table, right: Table, result: Table) -> None:
-    for i in span(0, len(left)):
+    for i in fast_range(0, len(left)):
         row = result[i]
-        for j in span(0, len(right)):
+        for j in fast_range(0, len(right)):
             factor, other = left[i, j], right[j]
             for k in chunks(len(row)):
                 store(row, k, fma(factor, load(other, k), load(row, k)))

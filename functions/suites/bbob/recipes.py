@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from functions.compiled.blocks import Row, Table
+from functions.compiled.structs import Row, Table
 from functions.suites.bbob import generator, stages
 from functions.suites.engine import bases, shared, transformations
 from functions.suites.engine.elementary import log, power, ramp
-from functions.suites.engine.recipe import Recipe, Vector
+from functions.suites.engine.recipe import Recipe, Segment
 
 _SEED_OF = {4: 3, 18: 17}
 _SECOND_SEED = 1_000_000
@@ -43,18 +43,18 @@ class _Bbob(Recipe):
     def LQ(self, condition: float) -> Table:
         return self.L(condition)[:, None] * self.Q()
 
-    def moved(self) -> Vector:
+    def shifted(self) -> Segment:
         """x - x_opt"""
         return self.shift(self.x, self.x_opt())
 
-    def turned(self) -> Vector:
+    def rotated(self) -> Segment:
         """R (x - x_opt)"""
-        return self.rotate(self.moved(), self.R())
+        return self.rotate(self.shifted(), self.R())
 
-    def oscillated(self, z: Vector) -> Vector:
+    def oscillated(self, z: Segment) -> Segment:
         return self.map(transformations.oscillate, z)
 
-    def skewed(self, z: Vector, beta: float) -> Vector:
+    def skewed(self, z: Segment, beta: float) -> Segment:
         return self.map(transformations.skew, z, weights=beta * ramp(self.n))
 
     def penalize(self, factor: float) -> None:
@@ -63,21 +63,21 @@ class _Bbob(Recipe):
     def rosenbrocks_scale(self) -> float:
         return max(1.0, math.sqrt(self.n) / 8.0)
 
-    def rosenbrocks_rotation(self) -> Vector:
+    def rosenbrocks_rotation(self) -> Segment:
         """scale Q x + 1/2, less the 1 that the base function adds"""
         return self.shift(self.rotate(self.x, self.rosenbrocks_scale() * self.Q()), 0.5)
 
 
 def _sphere(f: _Bbob) -> None:
-    f.add(bases.quadratic, f.moved())
+    f.add(bases.quadratic, f.shifted())
 
 
 def _separable_ellipsoid(f: _Bbob) -> None:
-    f.add(bases.quadratic, f.oscillated(f.moved()), weights=shared.ellipsoid(f.n))
+    f.add(bases.quadratic, f.oscillated(f.shifted()), weights=shared.ellipsoid(f.n))
 
 
 def _separable_rastrigin(f: _Bbob) -> None:
-    f.add(bases.rastrigin, f.skewed(f.oscillated(f.moved()), 0.2), f.L(10))
+    f.add(bases.rastrigin, f.skewed(f.oscillated(f.shifted()), 0.2), f.L(10))
 
 
 def _bueche_rastrigin(f: _Bbob) -> None:
@@ -94,13 +94,13 @@ def _linear_slope(f: _Bbob) -> None:
 
 
 def _attractive_sector(f: _Bbob) -> None:
-    z = f.rotate(f.moved(), f.RLQ(10))
+    z = f.rotate(f.shifted(), f.RLQ(10))
     f.add(bases.quadratic, f.map(transformations.stretch_positive, z, np.sign(f.x_opt()), 100.0))
     f.add(stages.oscillate_value, z, factor=0.9)
 
 
 def _step_ellipsoid(f: _Bbob) -> None:
-    smooth = f.rotate(f.moved(), f.LQ(10))
+    smooth = f.rotate(f.shifted(), f.LQ(10))
     z = f.rotate(f.map(transformations.terrace, smooth), f.R())
     f.add(bases.quadratic, z, weights=power(100.0, ramp(f.n)))
     f.add(stages.plateau, smooth)
@@ -116,11 +116,11 @@ def _rotated_rosenbrock(f: _Bbob) -> None:
 
 
 def _ellipsoid(f: _Bbob) -> None:
-    f.add(bases.quadratic, f.oscillated(f.turned()), weights=shared.ellipsoid(f.n))
+    f.add(bases.quadratic, f.oscillated(f.rotated()), weights=shared.ellipsoid(f.n))
 
 
 def _discus(f: _Bbob) -> None:
-    f.add(bases.quadratic, f.oscillated(f.turned()), weights=shared.discus(f.n))
+    f.add(bases.quadratic, f.oscillated(f.rotated()), weights=shared.discus(f.n))
 
 
 def _bent_cigar(f: _Bbob) -> None:
@@ -132,24 +132,24 @@ def _bent_cigar(f: _Bbob) -> None:
 def _sharp_ridge(f: _Bbob) -> None:
     # As in the large-scale suite, the ridge gains a direction with every 40 dimensions.
     along = math.ceil(f.n / 40)
-    f.add(bases.sharp_ridge, f.rotate(f.moved(), f.RLQ(10)), factor=1 / along, offset=along)
+    f.add(bases.sharp_ridge, f.rotate(f.shifted(), f.RLQ(10)), factor=1 / along, offset=along)
 
 
 def _different_powers(f: _Bbob) -> None:
-    f.add(bases.different_powers, f.turned(), weights=2.0 + 4.0 * ramp(f.n))
+    f.add(bases.different_powers, f.rotated(), weights=2.0 + 4.0 * ramp(f.n))
 
 
 def _rastrigin(f: _Bbob) -> None:
-    f.add(bases.rastrigin, f.rotate(f.skewed(f.oscillated(f.turned()), 0.2), f.RLQ(10)))
+    f.add(bases.rastrigin, f.rotate(f.skewed(f.oscillated(f.rotated()), 0.2), f.RLQ(10)))
 
 
 def _weierstrass(f: _Bbob) -> None:
-    f.add(bases.cubed_weierstrass, f.rotate(f.oscillated(f.turned()), f.RLQ(0.01)))
+    f.add(bases.cubed_weierstrass, f.rotate(f.oscillated(f.rotated()), f.RLQ(0.01)))
     f.penalize(10.0 / f.n)
 
 
 def _schaffer(f: _Bbob, condition: float) -> None:
-    f.add(bases.schaffer_f7, f.rotate(f.skewed(f.turned(), 0.5), f.LQ(condition)))
+    f.add(bases.schaffer_f7, f.rotate(f.skewed(f.rotated(), 0.5), f.LQ(condition)))
     f.penalize(10.0)
 
 
@@ -163,14 +163,14 @@ def _schwefel(f: _Bbob) -> None:
     f.add(bases.coupled_schwefel, z, 2.0 * signs, 100.0 * f.L(10))
 
 
-def _gallagher(f: _Bbob, count: int, first_condition: float, edge: float) -> None:
-    """The first peak is the optimum. The others' centres lie between -edge and edge."""
+def _gallagher(f: _Bbob, count: int, first_condition: float, bound: float) -> None:
+    """The first peak is the optimum. The others' centres lie between -bound and bound."""
     n, Q = f.n, f.Q()
     heights = np.append(10.0, 1.1 + 8.0 * ramp(count - 1))
     conditions = np.append(first_condition, power(1000.0, generator.ranks(count - 1, f.seed)))
     orders = np.array([generator.ranks(n, f.seed + 1000 * peak) for peak in range(count)])
     steepness = np.sqrt(power(conditions[:, None], orders - 0.5) / (2 * n))
-    centres = 2.0 * edge * generator.uniform(count * n, f.seed).reshape(count, n) - edge
+    centres = 2.0 * bound * generator.uniform(count * n, f.seed).reshape(count, n) - bound
     centres[0] *= 0.8
     # Measured from the optimum, the first centre is exactly 0.
     z = f.rotate(f.shift(f.x, centres[0]), Q)
@@ -186,7 +186,7 @@ def _gallagher(f: _Bbob, count: int, first_condition: float, edge: float) -> Non
 
 
 def _katsuura(f: _Bbob) -> None:
-    shared.add_katsuura(f, f.rotate(f.moved(), f.RLQ(100)))
+    shared.add_katsuura(f, f.rotate(f.shifted(), f.RLQ(100)))
     f.penalize(1.0)
 
 
@@ -219,8 +219,8 @@ _RECIPES: dict[int, Callable[[_Bbob], None]] = {
     18: partial(_schaffer, condition=1000.0),
     19: _griewank_rosenbrock,
     20: _schwefel,
-    21: partial(_gallagher, count=101, first_condition=math.sqrt(1000.0), edge=5.0),
-    22: partial(_gallagher, count=21, first_condition=1000.0, edge=4.9),
+    21: partial(_gallagher, count=101, first_condition=math.sqrt(1000.0), bound=5.0),
+    22: partial(_gallagher, count=21, first_condition=1000.0, bound=4.9),
     23: _katsuura,
     24: _lunacek,
 }

@@ -1,35 +1,24 @@
 """The stages that single BBOB functions need, beyond the shared ones."""
 
-from functions.compiled.blocks import Row
 from functions.compiled.compiler import step
-from functions.compiled.lanes import (
-    LANES,
-    Lanes,
-    fma,
-    lane,
-    load,
-    negative,
-    spread,
-    swap_halves,
-    swap_lanes,
-    swap_pairs,
-)
-from functions.compiled.loops import span
-from functions.compiled.maths import exp_clipped, exp_reduced, expm1, larger, log
+from functions.compiled.loops import fast_range
+from functions.compiled.maths import exp_clipped, exp_reduced, expm1, log, maximum, reduce_max
+from functions.compiled.simd import SIMD_WIDTH, Vector, broadcast, extract, fma, load, negative
+from functions.compiled.structs import Row
 from functions.suites.engine.stage import Stage
 from functions.suites.engine.transformations import oscillation
 
-PEAKS = 3 * LANES
+PEAKS = 3 * SIMD_WIDTH
 """How many of Gallagher's peaks are measured at a time."""
 
 
 def oscillate_value(work: Row, value: float, stage: Stage) -> float:
     """T_osz(value)^factor, for factor <= 3"""
-    logarithm = log(spread(abs(value)))
-    wobble = exp_reduced(stage.factor * oscillation(spread(1.0), logarithm))
+    logarithm = log(broadcast(abs(value)))
+    wobble = exp_reduced(stage.factor * oscillation(broadcast(1.0), logarithm))
     if stage.factor == 2.0:
-        return value * value * lane(wobble, 0)
-    return value * lane(exp_clipped((stage.factor - 1.0) * logarithm) * wobble, 0)
+        return value * value * extract(wobble, 0)
+    return value * extract(exp_clipped((stage.factor - 1.0) * logarithm) * wobble, 0)
 
 
 def plateau(work: Row, value: float, stage: Stage) -> float:
@@ -38,7 +27,7 @@ def plateau(work: Row, value: float, stage: Stage) -> float:
 
 
 @step
-def _lowered(heights: Lanes, z: float, matrix: Row, at: int) -> Lanes:
+def _lowered(heights: Vector, z: float, matrix: Row, at: int) -> Vector:
     gap = fma(z, load(matrix, at), load(matrix, at + PEAKS))
     return fma(negative(gap), gap, heights)
 
@@ -49,17 +38,15 @@ def peaks(work: Row, value: float, stage: Stage) -> float:
     For each group of peaks and each i, the matrix holds the group's a and then its b.
     """
     source, n, matrix, weights = stage.source, stage.length, stage.matrix, stage.weights
-    highest, at = spread(-1e300), 0
-    for group in span(0, len(weights) // PEAKS):
+    highest, at = broadcast(-1e300), 0
+    for group in fast_range(0, len(weights) // PEAKS):
         first = load(weights, PEAKS * group)
-        second = load(weights, PEAKS * group + LANES)
-        third = load(weights, PEAKS * group + 2 * LANES)
-        for i in span(source, source + n):
+        second = load(weights, PEAKS * group + SIMD_WIDTH)
+        third = load(weights, PEAKS * group + 2 * SIMD_WIDTH)
+        for i in fast_range(source, source + n):
             first = _lowered(first, work[i], matrix, at)
-            second = _lowered(second, work[i], matrix, at + LANES)
-            third = _lowered(third, work[i], matrix, at + 2 * LANES)
+            second = _lowered(second, work[i], matrix, at + SIMD_WIDTH)
+            third = _lowered(third, work[i], matrix, at + 2 * SIMD_WIDTH)
             at += 2 * PEAKS
-        highest = larger(larger(first, second), larger(third, highest))
-    highest = larger(highest, swap_halves(highest))
-    highest = larger(highest, swap_pairs(highest))
-    return value - 10.0 * lane(expm1(larger(highest, swap_lanes(highest))), 0)
+        highest = maximum(maximum(first, second), maximum(third, highest))
+    return value - 10.0 * extract(expm1(broadcast(reduce_max(highest))), 0)

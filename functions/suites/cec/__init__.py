@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class CecFunction(SuiteFunction):
+    """A function of one year's CEC suite, built from the organisers' data."""
+
     year: int
     definition: Definition
     optimum: float
@@ -56,7 +58,7 @@ def _suite(year: int, table: ModuleType) -> Iterator[CecFunction]:
             rules=(partial(_defined, sizes),),
             suite=f"cec{year}",
             number=number,
-            edge=100.0,
+            bound=100.0,
             year=year,
             definition=definition,
             optimum=float(table.OPTIMA[number]),

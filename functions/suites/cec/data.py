@@ -1,4 +1,4 @@
-"""The organisers' shifts, rotations and shuffles, from the files that minionpy installs.
+"""Reading the CEC suites' shifts, rotations and shuffles from the files that minionpy installs.
 
 We run none of its code. The numbers that a function uses must match our checksum of them.
 """

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 
 class Base(StrEnum):
+    """The base functions from which the CEC suites are built."""
+
     ACKLEY = "Ackley"
     BENT_CIGAR = "bent cigar"
     DISCUS = "discus"
@@ -27,6 +29,8 @@ class Base(StrEnum):
 
 
 class Unrotated(NamedTuple):
+    """A base function that is shifted but not rotated."""
+
     base: Base
 
     def __str__(self) -> str:
@@ -34,7 +38,7 @@ class Unrotated(NamedTuple):
 
 
 class Hybrid:
-    """Each base function takes its share of the rotated and shuffled variables."""
+    """A sum of base functions, each on its fraction of the rotated and shuffled variables."""
 
     def __init__(self, *parts: tuple[Base, float]) -> None:
         self.parts = parts
@@ -48,6 +52,8 @@ Single = Base | Unrotated | Hybrid
 
 
 class Component(NamedTuple):
+    """One function of a composition, with the constants that weight it."""
+
     function: Single
     sigma: float
     height: float

@@ -8,8 +8,8 @@ import zlib
 
 import numpy as np
 
-from functions.compiled.blocks import Row, Table
-from functions.compiled.lanes import LANES
+from functions.compiled.simd import SIMD_WIDTH
+from functions.compiled.structs import Row, Table
 from functions.suites.cec import stages
 from functions.suites.cec.definitions import (
     Base,
@@ -21,9 +21,9 @@ from functions.suites.cec.definitions import (
     singles,
 )
 from functions.suites.engine import bases, shared
-from functions.suites.engine.recipe import Recipe, Vector
+from functions.suites.engine.recipe import Recipe, Segment
 
-# Each base function's stage, and the scale that takes the box of +-100 to its usual one.
+# Each base function's stage, and the scale that maps the bounds of +-100 to its usual ones.
 _PLAIN = {
     Base.ACKLEY: (bases.ackley, 1.0),
     Base.GRIEWANK_ROSENBROCK: (bases.griewank_rosenbrock_ring, 0.05),
@@ -57,7 +57,7 @@ def recipe(definition: Definition, n: int, optimum: float, data: bytes) -> Recip
     if not isinstance(definition, Composition):
         _add_single(f, definition, shifts[0], matrices[0])
         return f
-    kept = f.reserve(2 * LANES).part(0, count)
+    kept = f.reserve(2 * SIMD_WIDTH).part(0, count)
     for k, (function, _, height, bias) in enumerate(definition.components):
         moved = _add_single(f, function, shifts[k], matrices[k])
         f.add(stages.keep, moved, factor=height, offset=bias, target=kept.start + k)
@@ -66,7 +66,7 @@ def recipe(definition: Definition, n: int, optimum: float, data: bytes) -> Recip
     return f
 
 
-def _add_single(f: Recipe, function: Single, shift: Row, matrix: Table) -> Vector:
+def _add_single(f: Recipe, function: Single, shift: Row, matrix: Table) -> Segment:
     """Returns x - shift."""
     moved = f.shift(f.x, shift)
     if isinstance(function, Unrotated):
@@ -81,8 +81,8 @@ def _add_single(f: Recipe, function: Single, shift: Row, matrix: Table) -> Vecto
     return moved
 
 
-def _add_hybrid(f: Recipe, hybrid: Hybrid, z: Vector, shift: Row) -> None:
-    lengths = [math.ceil(share * z.length) for _, share in hybrid.parts[:-1]]
+def _add_hybrid(f: Recipe, hybrid: Hybrid, z: Segment, shift: Row) -> None:
+    lengths = [math.ceil(fraction * z.length) for _, fraction in hybrid.parts[:-1]]
     start = 0
     for (base, _), length in zip(hybrid.parts, [*lengths, z.length - sum(lengths)], strict=True):
         # In the organisers' code Schaffer's F7 reads the first variables, and not its own.
@@ -95,7 +95,7 @@ def _add_hybrid(f: Recipe, hybrid: Hybrid, z: Vector, shift: Row) -> None:
         start += length
 
 
-def _add_base(f: Recipe, base: Base, z: Vector) -> None:
+def _add_base(f: Recipe, base: Base, z: Segment) -> None:
     if base in _QUADRATIC:
         f.add(bases.quadratic, z, weights=_QUADRATIC[base](z.length))
     elif base is Base.GRIEWANK:
@@ -113,6 +113,6 @@ def _lunaceks_scale(shift: Row) -> Row:
     return np.where(shift < 0.0, -0.2, 0.2)
 
 
-def _add_lunacek(f: Recipe, z: Vector, scale: Row, rippled: Vector, ripples: Row | float) -> None:
+def _add_lunacek(f: Recipe, z: Segment, scale: Row, rippled: Segment, ripples: Row | float) -> None:
     shared.add_funnels(f, z, scale)
     f.add(bases.rastrigin, rippled, ripples, factor=0.0)

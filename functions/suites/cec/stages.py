@@ -1,20 +1,20 @@
-"""The stages of a composition. Each component leaves its value and its distance in `work`."""
+"""The compiled stages of a CEC composition function: store each component, then blend them."""
 
-from functions.compiled.blocks import Row
-from functions.compiled.lanes import LANES, fma, load, spread, sqrt, where
 from functions.compiled.loops import chunks
-from functions.compiled.maths import exp, total
+from functions.compiled.maths import exp, reduce_sum
+from functions.compiled.simd import SIMD_WIDTH, broadcast, fma, load, sqrt, where
+from functions.compiled.structs import Row
 from functions.suites.engine.stage import Stage
 
 
 def keep(work: Row, value: float, stage: Stage) -> float:
-    """Put away sum z^2 and, a chunk later, factor value + offset. The next value starts at 0."""
-    squares = spread(0.0)
+    """Store a component's sum z^2 and its factor * value + offset. The next value starts at 0."""
+    squares = broadcast(0.0)
     for k in chunks(stage.length):
         z = load(work, stage.source + k)
         squares = fma(z, z, squares)
-    work[stage.target] = total(squares)
-    work[stage.target + LANES] = stage.factor * value + stage.offset
+    work[stage.target] = reduce_sum(squares)
+    work[stage.target + SIMD_WIDTH] = stage.factor * value + stage.offset
     return 0.0
 
 
@@ -24,10 +24,10 @@ def blend(work: Row, value: float, stage: Stage) -> float:
     As in the organisers' code, a weight is 1e99 where d = 0, and 1 if every one underflows.
     """
     used = load(stage.index, 0) > 0.0
-    distances, values = load(work, stage.source), load(work, stage.source + LANES)
+    distances, values = load(work, stage.source), load(work, stage.source + SIMD_WIDTH)
     nearness = exp(load(stage.weights, 0) * distances) / sqrt(distances)
     weights = where(used, where(distances == 0.0, 1e99, nearness), 0.0)
-    whole = total(weights)
-    if whole == 0.0:
-        return total(values) / stage.length
-    return total(weights / whole * values)
+    weight_sum = reduce_sum(weights)
+    if weight_sum == 0.0:
+        return reduce_sum(values) / stage.length
+    return reduce_sum(weights / weight_sum * values)

@@ -1,6 +1,6 @@
 """The functions of CEC 2017, as the organisers' code computes them.
 
-A hybrid lists (base function, share); a composition lists (function, sigma, lambda, bias).
+A hybrid lists (base function, fraction); a composition lists (function, sigma, lambda, bias).
 """
 
 from functions.suites.cec.definitions import Base, Composition, Definition, Hybrid, Unrotated

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from functions.compiled import maths
-from functions.compiled.blocks import Row
 from functions.compiled.compiler import kernel
-from functions.compiled.lanes import load, store
 from functions.compiled.loops import chunks
-from functions.engine.instance import ROW, padded
+from functions.compiled.rows import padded
+from functions.compiled.simd import load, store
+from functions.compiled.structs import Row
+from functions.engine.instance import ROW
 
 
 def _log(row: Row) -> None:

@@ -1,14 +1,14 @@
-"""Base functions whose constants take some working out, and which BBOB and CEC both use."""
+"""The constants of the base functions that both BBOB and CEC use."""
 
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from functions.compiled.blocks import Row
+from functions.compiled.structs import Row
 from functions.suites.engine import bases
 from functions.suites.engine.elementary import power, ramp
-from functions.suites.engine.recipe import Recipe, Vector
+from functions.suites.engine.recipe import Recipe, Segment
 
 
 def ellipsoid(n: int) -> Row:
@@ -24,11 +24,11 @@ def discus(n: int) -> Row:
     return np.where(np.arange(n) == 0, 1e6, 1.0)
 
 
-def add_katsuura(f: Recipe, z: Vector, scale: float = 1.0) -> None:
+def add_katsuura(f: Recipe, z: Segment, scale: float = 1.0) -> None:
     f.add(bases.katsuura, z, scale, factor=10.0 / float(power(z.length, 1.2)))
 
 
-def add_funnels(f: Recipe, z: Vector, scale: ArrayLike) -> None:
+def add_funnels(f: Recipe, z: Segment, scale: ArrayLike) -> None:
     """Lunacek's two funnels, at mu_0 = 2.5 and at mu_1, with z measured from the first."""
     s = 1.0 - 1.0 / (2.0 * math.sqrt(z.length + 20.0) - 8.2)
     f.add(bases.two_funnels, z, scale, factor=s, offset=2.5 + math.sqrt((2.5 * 2.5 - 1.0) / s))

@@ -1,9 +1,9 @@
-"""A suite's function as compiled code sees it: stages that run in turn on one row of work.
+"""A suite's function as compiled code sees it: stages that run in turn on one work array.
 
 A stage is `stage(work, value, data) -> value`. It writes a vector into `work`, or adds to the value
 so far. Stages are called through pointers, so each compiles once for all the functions that use it.
-A stage with a long chain of dependent operations splits it over several loops: a CPU overlaps the
-rounds of a short loop, and not those of a long one.
+A stage with a long chain of dependent operations splits it over several loops, because a CPU
+overlaps the iterations of a short loop only.
 """
 
 from collections.abc import Callable
@@ -12,23 +12,26 @@ from typing import Any
 from numba import types
 from numba.extending import lower_builtin, type_callable
 
-from functions.compiled.blocks import Block, Counts, Row
 from functions.compiled.compiler import INTERPRETED, pointer, step
-from functions.compiled.lanes import LANES, Lanes, fma, load, spread, store
-from functions.compiled.loops import chunks, span
-from functions.compiled.maths import total
+from functions.compiled.loops import chunks, fast_range
+from functions.compiled.maths import reduce_sum
+from functions.compiled.numba_internals.arrays import emit_data_pointer
+from functions.compiled.numba_internals.dispatchers import emit_call
+from functions.compiled.numba_internals.struct_type import emit_field
+from functions.compiled.simd import SIMD_WIDTH, Vector, broadcast, fma, load, store
+from functions.compiled.structs import Integers, Row, Struct
 from functions.engine.instance import ROW, Instance
 
 Formula = Callable[[Row, float, Any], float]
 
-BAND = 2 * LANES
-"""The width of a stage's matrix."""
+BAND = 2 * SIMD_WIDTH
+"""How many rows of a matrix a rotation multiplies at a time."""
 COLUMNS = 4
-"""How many of a matrix's columns a rotation takes in one round."""
+"""How many columns of a matrix a rotation multiplies at a time."""
 
 
-class Stage(Block):
-    """Compiled code never writes to a stage, so trials and threads can share one."""
+class Stage(Struct):
+    """A stage's code and constants. Compiled code never writes to it, so trials can share one."""
 
     code: int
     """The address of a compiled function of `_ARGUMENTS`."""
@@ -55,29 +58,26 @@ class Stage(Block):
             self.code = pointer(formula, *_ARGUMENTS)
 
 
-_ARGUMENTS = (types.CPointer(types.float64), types.float64, Stage._numba_type_)
+_ARGUMENTS = (types.CPointer(types.float64), types.float64, Stage.numba_type)
 
 
-class Staged(Instance):
-    """An instance whose objective is `run_stages`.
-
-    Its `scratch` is the row of work, which starts with x and then x - offset.
-    """
+class StagedInstance(Instance):
+    """An objective made of stages. `scratch` is the work array; it starts with x and x - offset."""
 
     optimum: float
-    stages: Counts
+    stages: Integers
     """Their addresses."""
 
     _stages: list[Stage]
 
 
 @step
-def read(work: Row, stage: Stage, k: int) -> Lanes:
-    """The lanes from k of the stage's vector, scaled."""
+def read(work: Row, stage: Stage, k: int) -> Vector:
+    """The SIMD vector at offset k of the stage's input, scaled."""
     return load(work, stage.source + k) * load(stage.scale, k)
 
 
-def _run(instance: Staged, number: int, work: Row, value: float) -> float:
+def _run(instance: StagedInstance, number: int, work: Row, value: float) -> float:
     stage = instance._stages[number]
     return stage._formula(work, value, stage)
 
@@ -85,34 +85,26 @@ def _run(instance: Staged, number: int, work: Row, value: float) -> float:
 type_callable(_run)(lambda context: lambda instance, number, work, value: types.float64)
 
 
-@lower_builtin(_run, Staged._numba_type_, types.int64, ROW, types.float64)
+@lower_builtin(_run, StagedInstance.numba_type, types.int64, ROW, types.float64)
 def _lower_run(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     instance, number, work, value = arguments
-
-    def field(owner: Any, block: Any, name: str) -> Any:
-        return context.get_getattr(owner, name)(context, builder, owner, block, name)
-
-    stages = field(Staged._numba_type_, instance, "stages")
-    addresses = context.make_array(types.int64[::1])(context, builder, stages).data
+    stages = emit_field(context, builder, StagedInstance.numba_type, instance, "stages")
+    addresses = emit_data_pointer(context, builder, types.int64[::1], stages)
     stage = builder.inttoptr(builder.load(builder.gep(addresses, [number])), instance.type)
-    kind = context.call_conv.get_function_type(types.float64, _ARGUMENTS)
-    function = builder.inttoptr(field(Stage._numba_type_, stage, "code"), kind.as_pointer())
-    data = context.make_array(ROW)(context, builder, work).data
-    _, result = context.call_conv.call_function(
-        builder, function, types.float64, _ARGUMENTS, (data, value, stage)
-    )
-    return result
+    address = emit_field(context, builder, Stage.numba_type, stage, "code")
+    data = emit_data_pointer(context, builder, ROW, work)
+    return emit_call(context, builder, address, _ARGUMENTS, (data, value, stage))
 
 
-def run_stages(x: Row, instance: Staged) -> float:
+def run_stages(x: Row, instance: StagedInstance) -> float:
     """The last stage's value plus the optimum; NaN unless x is finite."""
-    work, offset, width, zeros = instance.scratch, instance.offset, instance.width, spread(0.0)
+    work, offset, width, zeros = instance.scratch, instance.offset, instance.width, broadcast(0.0)
     for k in chunks(width):
         z = load(x, k)
         store(work, k, z)
         store(work, width + k, z - load(offset, k))
         zeros = fma(z, 0.0, zeros)
-    optimum, value = instance.optimum + total(zeros), 0.0
-    for number in span(0, len(instance.stages)):
+    optimum, value = instance.optimum + reduce_sum(zeros), 0.0
+    for number in fast_range(0, len(instance.stages)):
         value = _run(instance, number, work, value)
     return value + optimum

@@ -14,14 +14,14 @@ from functions.engine.problem_options import ProblemOptions
 BASELINES = ("de", "l-shade", "cma-es")
 
 
-def run(name, objective, dimensions=4, terms=None, record=(), **given):
+def run(name, objective, dimensions=4, options=None, record=(), **given):
     """The outcome, and the points evaluated."""
     points, box = [], ([-5] * dimensions, [5] * dimensions)
     problem = external_problem(
         lambda x: points.append(x) or objective(x),
         *box,
         optimum=0.0,
-        terms=terms or ProblemOptions(),
+        options=options or ProblemOptions(),
     )
     algorithm = ALGORITHMS[name]
     return algorithm.run(problem, algorithm.complete(given), b"seed", record), np.array(points)
@@ -60,10 +60,10 @@ def test_stop_error_ends_the_same_run_sooner(name):
     assert np.array_equal(few, many[: len(few)])
 
 
-def test_cma_es_starts_from_the_best_starting_point_with_steps_of_the_start_box():
+def test_cma_es_starts_from_the_best_starting_point_with_steps_of_the_start_bounds():
     start = [[4, 4, 4, 4], [1, 1, 1, 1], [3, 3, 3, 3]]
-    terms = ProblemOptions(start=start, start_lower=[4.99] * 4, start_upper=[5] * 4)
-    _, points = run("cma-es", sphere, terms=terms, iterations=1, swarm_size=500)
+    options = ProblemOptions(start=start, start_lower=[4.99] * 4, start_upper=[5] * 4)
+    _, points = run("cma-es", sphere, options=options, iterations=1, swarm_size=500)
     assert points[:3].tolist() == start
     assert (points[3:] - 1).std() == pytest.approx(0.3 * 0.01, rel=0.1)
 
@@ -106,9 +106,9 @@ def test_values_whose_differences_overflow(name, far):
 
 @pytest.mark.parametrize("name", BASELINES)
 def test_a_vectorized_objective_gets_whole_generations(name):
-    terms, shapes = ProblemOptions(vectorized=True), []
+    options, shapes = ProblemOptions(vectorized=True), []
     problem = external_problem(
-        lambda x: shapes.append(len(x)) or (x * x).sum(axis=1), [-5] * 3, [5] * 3, terms=terms
+        lambda x: shapes.append(len(x)) or (x * x).sum(axis=1), [-5] * 3, [5] * 3, options=options
     )
     given = {"swarm_size": 9, "iterations": 4} | ({"final_size": 9} if name == "l-shade" else {})
     ALGORITHMS[name].run(problem, ALGORITHMS[name].complete(given), b"seed")

@@ -66,7 +66,7 @@ def test_a_diverged_swarm_is_a_result():
     assert problem(outcome.best_position) == outcome.best_value
 
 
-def test_a_swarm_that_never_returns_to_the_box_still_ends():
+def test_a_swarm_that_never_returns_to_the_bounds_still_ends():
     given = {"w_start": 9.0, "w_end": 9.0, "velocity_rule": "none", "max_evaluations": 600}
     assert 30 <= run("pso-w", python_sphere(), **given).evaluations < 600
 

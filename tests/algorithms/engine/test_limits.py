@@ -21,10 +21,10 @@ EVERY = {**ALGORITHMS, "plain": external_algorithm(shrinking_search, "plain", ""
 every_algorithm = pytest.mark.parametrize("algorithm", EVERY.values(), ids=EVERY)
 
 
-def run(algorithm, terms=None, **given):
+def run(algorithm, options=None, **given):
     bowl = Noting(lambda x: x @ x + 7)
     problem = external_problem(
-        bowl, [-5] * 3, [5] * 3, optimum=7.0, terms=terms or ProblemOptions()
+        bowl, [-5] * 3, [5] * 3, optimum=7.0, options=options or ProblemOptions()
     )
     return algorithm.run(problem, algorithm.complete(given), b"limits"), bowl
 
@@ -79,9 +79,9 @@ def test_starting_points_are_evaluated_first(algorithm):
     assert np.array(bowl.points[:2]).tolist() == start
 
 
-def test_a_swarm_starts_in_the_start_box_and_leaves_it():
-    terms = ProblemOptions(start_lower=[2, 3, -5], start_upper=[4, 5, -4])
-    outcome, bowl = run(EVERY["s-pso"], terms, swarm_size=200, iterations=40)
+def test_a_swarm_starts_in_the_start_bounds_and_leaves_them():
+    options = ProblemOptions(start_lower=[2, 3, -5], start_upper=[4, 5, -4])
+    outcome, bowl = run(EVERY["s-pso"], options, swarm_size=200, iterations=40)
     first = np.array(bowl.points[:200])
     assert np.allclose([first.min(axis=0), first.max(axis=0)], [[2, 3, -5], [4, 5, -4]], atol=0.1)
     assert ((first >= [2, 3, -5]) & (first <= [4, 5, -4])).all()

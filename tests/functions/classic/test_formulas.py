@@ -102,7 +102,7 @@ def test_every_function_is_covered():
 
 
 @pytest.mark.parametrize("name", FORMULAS)
-def test_across_the_box(name):
+def test_across_the_bounds(name):
     rng = np.random.default_rng(1)
     for problem in problems(name):
         for _ in range(8):
@@ -113,7 +113,7 @@ def test_across_the_box(name):
 def test_near_the_optimum(name):
     rng = np.random.default_rng(2)
     for problem in problems(name):
-        home = np.full(problem.dimensions, FUNCTIONS[name].home)
+        home = np.full(problem.dimensions, FUNCTIONS[name].optimum_at)
         assert problem(home) == pytest.approx(problem.optimum, rel=1e-15, abs=0)
         for distance in 1e-1, 1e-4, 1e-8, 1e-12, 1e-15, 1e-30:
             assert_agrees(name, problem, home + distance * rng.normal(size=problem.dimensions))
@@ -132,13 +132,13 @@ def test_where_a_diverged_swarm_goes(name):
 def test_a_broken_point_never_looks_better_than_the_optimum(name, bad):
     problem = build(name)
     for d in 0, problem.dimensions - 1:
-        x = np.full(problem.dimensions, FUNCTIONS[name].home + 0.25)
+        x = np.full(problem.dimensions, FUNCTIONS[name].optimum_at + 0.25)
         x[d] = bad
         assert not problem(x) <= problem.optimum
         assert math.isnan(problem(x)) or not math.isnan(bad)
 
 
-def test_schwefel_is_flat_beyond_its_box():
+def test_schwefel_is_flat_beyond_its_bounds():
     problem = build("schwefel-2-26", dimensions=2)
     assert problem([717.0, -9000.0]) == problem([500.0, -500.0])
 

@@ -4,8 +4,8 @@ from numba import njit
 
 from functions.compiled import maths, sfc64
 from functions.compiled.compiler import step
-from functions.compiled.lanes import load, spread, store
 from functions.compiled.loops import chunks
+from functions.compiled.simd import broadcast, load, store
 
 RNG = np.random.default_rng(0)
 SIZES = 10 ** RNG.uniform(-300, 2, 800)
@@ -40,7 +40,7 @@ def test_exp_clipped():
 
 def test_power():
     x = np.concatenate([10 ** RNG.uniform(-8, 8, 797), [0, 1, np.nan]])
-    found = mapped(step(lambda x: maths.power(x, spread(2.7))), x)
+    found = mapped(step(lambda x: maths.power(x, broadcast(2.7))), x)
     np.testing.assert_allclose(found, x**2.7, rtol=2e-14)
 
 

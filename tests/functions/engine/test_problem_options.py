@@ -14,9 +14,9 @@ from functions.engine.problem_options import Constraint, ProblemOptions
 from tests.support.noting import Noting
 
 
-def run(objective, lower, upper, terms, name="s-pso", **given):
+def run(objective, lower, upper, options, name="s-pso", **given):
     algorithm = ALGORITHMS[name]
-    problem = external_problem(objective, lower, upper, terms=terms)
+    problem = external_problem(objective, lower, upper, options=options)
     return algorithm.run(problem, algorithm.complete({"max_evaluations": 1500, **given}), b"terms")
 
 
@@ -36,10 +36,10 @@ def test_merit_orders_by_deb_s_rules():
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
-def test_every_algorithm_keeps_every_term(name):
+def test_every_algorithm_respects_every_option(name):
     objective, g = Noting(lambda x: -bowl(x - 0.2)), Noting(at_least_one)
-    terms = ProblemOptions(integers=[1], constraints=[Constraint(g, {})], maximize=True)
-    outcome = run(objective, [-5, -2.5, 3, -5], [5, 5, 3, 5], terms, name)
+    options = ProblemOptions(integers=[1], constraints=[Constraint(g, {})], maximize=True)
+    outcome = run(objective, [-5, -2.5, 3, -5], [5, 5, 3, 5], options, name)
     points = np.array(g.points)
     assert len(points) == outcome.evaluations == 1500
     assert set(points[:, 1]) <= set(range(-2, 6))
@@ -51,7 +51,7 @@ def test_every_algorithm_keeps_every_term(name):
     assert outcome.best_value > -bowl(np.array([1, 0, 3, 0.2]) - 0.2) - 1
 
 
-def test_each_whole_number_is_as_likely_at_the_start():
+def test_each_integer_is_as_likely_at_the_start():
     objective = Noting(bowl)
     run(
         objective, [0.5], [4.2], ProblemOptions(integers=[0]), swarm_size=8000, max_evaluations=8000
@@ -73,13 +73,13 @@ def test_an_infeasible_result_is_the_least_violation_and_has_no_value():
 
 def test_equalities_hold_within_their_tolerance_beside_inequalities():
     line = Constraint(lambda x, total: x[0] + x[1] - total, {"total": 1.5}, 0.01)
-    terms = ProblemOptions(constraints=[Constraint(at_least_one, {}), line])
-    outcome = run(bowl, [-5, -5], [5, 5], terms, "pso-cf", max_evaluations=9000)
+    options = ProblemOptions(constraints=[Constraint(at_least_one, {}), line])
+    outcome = run(bowl, [-5, -5], [5, 5], options, "pso-cf", max_evaluations=9000)
     assert outcome.violation == 0
     assert outcome.best_position == pytest.approx([1, 0.49], abs=1e-3)
 
 
-def test_compiled_functions_give_the_same_bits():
+def test_compiled_functions_are_bitwise_identical():
     def objective(x):
         return x[0] * x[0] + x[1] * x[1]
 
@@ -87,8 +87,8 @@ def test_compiled_functions_give_the_same_bits():
         return edge - x[0], x[1] - 4.0
 
     def outcome(wrap):
-        terms = ProblemOptions(integers=[1], constraints=[Constraint(wrap(g), {"edge": 1.0})])
-        return run(wrap(objective), [-5, -5], [5, 5], terms)._replace(seconds=0)
+        options = ProblemOptions(integers=[1], constraints=[Constraint(wrap(g), {"edge": 1.0})])
+        return run(wrap(objective), [-5, -5], [5, 5], options)._replace(seconds=0)
 
     np.testing.assert_equal(outcome(numba.njit), outcome(lambda function: function))
 
@@ -114,15 +114,15 @@ def test_a_constraint_of_nan_is_broken():
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
-def test_a_vectorized_objective_gives_the_same_bits_in_fewer_calls(name):
+def test_a_vectorized_objective_is_bitwise_identical_in_fewer_calls(name):
     algorithm = ALGORITHMS[name]
     given = {"synchronous": True} if "synchronous" in algorithm.defaults else {}
     rich = ProblemOptions(integers=[1], constraints=[Constraint(at_least_one, {})])
-    for terms in (ProblemOptions(), rich):
+    for options in (ProblemOptions(), rich):
         many = Noting(bowl)
         outcomes = (
             run(objective, [-5] * 3, [5] * 3, each, name, max_evaluations=613, **given)
-            for objective, each in ((bowl, terms), (many, replace(terms, vectorized=True)))
+            for objective, each in ((bowl, options), (many, replace(options, vectorized=True)))
         )
         np.testing.assert_equal(*(outcome._replace(seconds=0) for outcome in outcomes))
         assert all(points.ndim == 2 for points in many.points)
@@ -149,15 +149,15 @@ def test_a_forgiven_exception_is_the_worst_value_and_is_counted(kind):
         "compiled": numba.njit(fragile),
         "vectorized": lambda rows: [fragile(x) for x in rows],
     }[kind]
-    terms = ProblemOptions(
+    options = ProblemOptions(
         constraints=[Constraint(g, {})], maximize=True, vectorized=kind == "vectorized"
     )
-    outcome = run(objective, [-5], [5], replace(terms, forgiving=True), synchronous=True)
+    outcome = run(objective, [-5], [5], replace(options, forgiving=True), synchronous=True)
     points = np.ravel(g.points)
     assert outcome.errors == (points < 0).sum() > 0
     assert outcome.best_position[0] == points[points >= 0].min()
     with pytest.raises(ValueError, match="negative"):
-        run(objective, [-5], [5], terms)
+        run(objective, [-5], [5], options)
 
 
 def test_an_interrupt_is_never_forgiven():

@@ -13,7 +13,7 @@ def fingerprint(name):
     function = SUITE_FUNCTIONS[name]
     problem = function.build(function.defaults)
     steps = np.arange(40.0).reshape(4, 10) * 37 % 41
-    values = [problem(x) for x in function.edge * (steps / 20 - 1)]
+    values = [problem(x) for x in function.bound * (steps / 20 - 1)]
     digest = hashlib.sha256(" ".join(value.hex() for value in values).encode())
     return f"{function.revision} {digest.hexdigest()[:16]}"
 

@@ -23,12 +23,12 @@ from tests.support.grids import column, grid, refusal
 
 
 @pytest.mark.parametrize("suite", SUITES)
-def test_a_trial_reports_the_functions_value_inside_its_box(suite):
+def test_a_trial_reports_the_functions_value_inside_its_bounds(suite):
     for each in load_grid(grid({"iterations": 3}, {"name": suite})).configurations():
         result, function = run_trial(each, 0, Record()), SUITE_FUNCTIONS[each.function]
         assert result.best_value == function.build(function.defaults)(result.best_position)
         assert result.error == result.best_value - result.optimum >= 0
-        assert max(abs(result.best_position)) <= function.edge
+        assert max(abs(result.best_position)) <= function.bound
 
 
 @pytest.mark.parametrize(
@@ -102,8 +102,8 @@ def test_a_worker_needs_no_data_files():
 def test_instances_are_built_once_and_the_oldest_give_way(monkeypatch):
     built, recipe = [], recipes.recipe
     monkeypatch.setattr(recipes, "recipe", lambda *key: built.append(key[2]) or recipe(*key))
-    monkeypatch.setattr(declaration, "_kept", declaration._Kept())
-    monkeypatch.setattr(declaration, "KEPT_BYTES", 2 * recipe(10, 5, 1).size)
+    monkeypatch.setattr(declaration, "_cache", declaration._RecipeCache())
+    monkeypatch.setattr(declaration, "CACHE_BYTES", 2 * recipe(10, 5, 1).size)
     for instance in (1, 2, 1, 2, 3, 2, 1):
         SUITE_FUNCTIONS["bbob-f10"].build({"dimensions": 5, "instance": instance})
     assert built == [1, 2, 3, 1]

@@ -60,7 +60,7 @@ def test_cec_gives_the_values_that_the_organisers_code_gave():
         assert_agrees(problem, x, [float(row["at_origin"]), float(row["at_ramp"])])
 
 
-def test_the_optimum_of_cec2017_f9_is_in_the_box_though_not_at_the_shift():
+def test_the_optimum_of_cec2017_f9_is_in_the_bounds_though_not_at_the_shift():
     function = SUITE_FUNCTIONS["cec2017-f9"]
     for n in function.sizes:
         numbers = np.frombuffer(zlib.decompress(function.data({"dimensions": n})))
@@ -105,7 +105,7 @@ def test_ioh_has_the_same_function_unless_we_say_otherwise(name):
         assert problem.optimum == theirs.optimum.y
         assert (list(problem.lower), list(problem.upper)) == function.box({"dimensions": n})
         assert list(problem.upper) == list(theirs.bounds.ub)
-        x = points(function.edge, [theirs.optimum.x], rng)
+        x = points(function.bound, [theirs.optimum.x], rng)
         values = [theirs(row) for row in x]
         if name in WRONG:
             assert not np.allclose([problem(row) for row in x], values, rtol=1e-4)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from numba.core import event
 
-from algorithms.engine.checked.program import compiled_for
+from algorithms.engine.checked.compilation import compiled_for
 
 SOURCE = """
 import numpy as np

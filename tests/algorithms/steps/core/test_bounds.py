@@ -1,4 +1,4 @@
-"""The rules for the edge of the box, each on the problem that it is there for."""
+"""The methods of bound handling, each on the problem that it is there for."""
 
 import pytest
 

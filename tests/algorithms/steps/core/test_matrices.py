@@ -6,7 +6,7 @@ import pytest
 
 from algorithms.steps.core.matrices import Eigen, decompose, new_eigen, square_root
 from functions.compiled.compiler import kernel
-from functions.engine.instance import padded
+from functions.compiled.rows import padded
 
 
 def both(eigen, matrix, root):
@@ -37,7 +37,7 @@ def test_against_lapack(kind):
         matrix, eigen = MATRICES[kind](n, np.random.default_rng(n)), new_eigen(n, padded(n))
         lower, root = np.zeros((2, n, padded(n)))
         lower[:, :n] = np.tril(matrix)
-        kernel(both, Eigen._numba_type_, table, table)(eigen, lower, root)
+        kernel(both, Eigen.numba_type, table, table)(eigen, lower, root)
         wanted, vectors = np.linalg.eigvalsh(matrix), eigen.vectors[:, :n]
         close = {"rtol": 0, "atol": 1e-14 * wanted[-1]}
         np.testing.assert_allclose(np.sort(eigen.values), wanted, **close)

@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 from algorithms import ALGORITHMS
-from algorithms.engine.runner import _connector
+from algorithms.engine.runner import _neighbourhood_initializer
 from algorithms.steps.core.neighbourhoods import dynamic_neighbourhoods
 from algorithms.steps.core.topologies import lattice_columns, neighbours
-from algorithms.steps.state.evaluation_counter import open_ledger
+from algorithms.steps.state.evaluation_counter import new_counter
 from algorithms.steps.state.swarm import new_swarm
 from functions.engine.external import external_problem
 
@@ -58,10 +58,10 @@ def test_random_neighbourhoods_are_uniform_sets_of_others():
     given = {"swarm_size": 6, "dynamic_size": 3, "dynamic_self": "excluded"}
     params = ALGORITHMS["d-pso"].complete(given)
     problem = external_problem(np.sum, [-1], [1])
-    swarm = new_swarm(problem, params, b"seed", open_ledger(problem, None), 0)
+    swarm = new_swarm(problem, params, b"seed", new_counter(problem, None), 0)
     dynamic, seen = dynamic_neighbourhoods(swarm, params), Counter()
     for _ in range(3000):
-        _connector()(swarm, dynamic)
+        _neighbourhood_initializer()(swarm, dynamic)
         seen.update((i, frozenset(dynamic.members[:, i])) for i in range(6))
     assert all(len(members) == 3 and members <= set(range(6)) - {i} for i, members in seen)
     assert len(seen) == 6 * 10

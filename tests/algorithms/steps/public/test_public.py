@@ -138,7 +138,7 @@ def pulls(swarm):
     steps.evaluate_all(swarm)
 
 
-def test_any_number_of_pulls_toward_rows_of_any_kind():
+def test_any_number_of_attraction_terms_toward_rows_of_any_kind():
     _, ours, params = points(pulls)
     s = PlainSwarm(lambda x: x @ x, LOWER, UPPER, params, b"seed")
     s.move(0, 0.5 * s.v[0])

@@ -1,7 +1,7 @@
-"""Compiled functions on disk: one file each, named for all that went into it.
+"""A disk cache of compiled functions: one file each, named by a hash of all its inputs.
 
-Numba's own cache looks at a function's own file alone, and so misses an edit to a step. It also
-trusts a damaged file, and imports its whole compiler to load one.
+Numba's own cache checks only a function's own file, so it misses an edit to an inlined helper. It
+also trusts a damaged file, and imports its whole compiler to load one.
 """
 
 import contextlib
@@ -21,11 +21,11 @@ from numba.core import caching, compiler, registry, serialize
 
 _SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
 _CHECKSUM = hashlib.sha256().digest_size
-_PATIENCE_SECONDS = 60
+_LOCK_TIMEOUT_SECONDS = 60
 
 
-class Entry:
-    """A place in the cache. One that cannot be read or written only costs time."""
+class CacheFile:
+    """One checksummed file of the cache. If it cannot be read or written, that only costs time."""
 
     def __init__(self, name: str, key: object) -> None:
         versions = [sys.version, *(each.__version__ for each in (numba, llvmlite, np))]
@@ -34,9 +34,6 @@ class Entry:
         digest = hashlib.sha256(repr((key, versions, settings, cpu)).encode()).hexdigest()
         self.path = _folder() / f"{name.strip('<>'):.60}-{digest[:32]}.nbc"
 
-    def is_sound(self) -> bool:
-        return self._read() is not None
-
     def load(self) -> Any:
         """What was saved, or None if it is missing or damaged."""
         saved = self._read()
@@ -44,25 +41,25 @@ class Entry:
 
     def save(self, content: object) -> None:
         saved = serialize.dumps(content)
-        draft = self.path.with_suffix(f".{uuid.uuid4().hex}")
+        temporary = self.path.with_suffix(f".{uuid.uuid4().hex}")
         try:
-            draft.write_bytes(self._checksum(saved) + saved)
-            draft.replace(self.path)
+            temporary.write_bytes(self._checksum(saved) + saved)
+            temporary.replace(self.path)
         except OSError:
             with contextlib.suppress(OSError):
-                draft.unlink()
+                temporary.unlink()
 
     @contextlib.contextmanager
-    def turn(self) -> Iterator[None]:
+    def locked(self) -> Iterator[None]:
         """Let one process compile while the rest wait and load. With no lock, each compiles."""
         with contextlib.ExitStack() as stack:
-            if not self.is_sound():
+            if self._read() is None:
                 from filelock import FileLock
 
                 with contextlib.suppress(OSError, NotImplementedError):
                     self.path.parent.mkdir(parents=True, exist_ok=True)
                     lock = FileLock(self.path.with_suffix(".lock"))
-                    stack.enter_context(lock.acquire(_PATIENCE_SECONDS, poll_interval=0.01))
+                    stack.enter_context(lock.acquire(_LOCK_TIMEOUT_SECONDS, poll_interval=0.01))
             yield
 
     def _read(self) -> bytes | None:
@@ -81,36 +78,29 @@ def _folder() -> Path:
     base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
     try:
         return Path(base or Path.home() / ".cache", "pso-sweep")
-    except RuntimeError:  # there is no home, so name a place that cannot be written
+    except RuntimeError:  # there is no home folder, so use a path that cannot be written
         return Path(os.devnull)
 
 
-def entry_for(dispatcher: Any, argument_types: tuple[Any, ...], key: str) -> Entry:
-    return Entry(dispatcher.py_func.__name__, (key, argument_types))
-
-
 def compile_cached(dispatcher: Any, argument_types: tuple[Any, ...], key: str) -> None:
-    """Load a signature of `dispatcher`, or compile and save it.
-
-    `key` must change whenever the function, its options or anything that it calls does.
-    """
-    entry = entry_for(dispatcher, argument_types, key)
-    usual, dispatcher._cache = dispatcher._cache, _MachineCode(entry)
+    """Load a signature of `dispatcher` from the cache, or compile and save it."""
+    entry = CacheFile(dispatcher.py_func.__name__, (key, argument_types))
+    original, dispatcher._cache = dispatcher._cache, _DispatcherCache(entry)
     try:
-        with entry.turn():
+        with entry.locked():
             dispatcher.compile(argument_types)
     finally:
-        dispatcher._cache = usual
+        dispatcher._cache = original
 
 
-class _MachineCode(caching.NullCache):
-    def __init__(self, entry: Entry) -> None:
+class _DispatcherCache(caching.NullCache):
+    def __init__(self, entry: CacheFile) -> None:
         self.entry = entry
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         if not (saved := self.entry.load()):
             return None
-        self._tell("loaded from")
+        self._log("loaded from")
         needs_runtime, result = saved
         if needs_runtime:
             context.refresh()
@@ -122,9 +112,9 @@ class _MachineCode(caching.NullCache):
         functions = result.library._final_module.functions
         needs_runtime = any(each.is_declaration and "NRT_" in each.name for each in functions)
         self.entry.save((needs_runtime, result._reduce()))
-        self._tell("saved to")
+        self._log("saved to")
 
-    def _tell(self, what: str) -> None:
+    def _log(self, what: str) -> None:
         """As Numba's own cache does under NUMBA_DEBUG_CACHE=1."""
         if numba.config.DEBUG_CACHE:  # type: ignore[attr-defined]
             print(f"[cache] data {what} {self.entry.path}", flush=True)

@@ -1,7 +1,7 @@
-"""Compiling a step: only as far as LLVM's IR, and once for every kernel and process that uses it.
+"""Compiling an inlined helper (a step) only as far as LLVM IR, and caching that IR on disk.
 
-Numba would optimize each step and make machine code of it, and do so again in every step that
-calls it. A step only ever runs inlined, so all of that is left to the kernel.
+Numba would optimize each step and generate machine code for it, and again in every caller. A step
+only ever runs inlined, so that work is left to the outermost function, the kernel.
 """
 
 from typing import Any
@@ -9,14 +9,14 @@ from typing import Any
 from llvmlite import binding
 from numba.core import codegen, compiler, runtime
 
-from functions.compiled.disk_cache import Entry
-from functions.compiled.pipelines import KernelCompiler
-from functions.compiled.sources import function_key
+from functions.compiled.numba_internals.disk_cache import CacheFile
+from functions.compiled.numba_internals.pipelines import KernelCompiler
+from functions.compiled.source_hash import function_key
 
 
-class _Unfinished(codegen.JITCodeLibrary):
+class _IrOnlyLibrary(codegen.JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
-        """Only shrink them: Numba keeps every value in memory, and each caller gets a copy."""
+        """Only shrink the IR: Numba keeps all values in memory, and each caller gets a copy."""
         module.data_layout = self._codegen._data_layout
         for function in module.functions:
             if not function.is_declaration:
@@ -49,14 +49,16 @@ class _Unfinished(codegen.JITCodeLibrary):
 
 
 class StepCompiler(KernelCompiler):
+    """A pipeline that loads a function's IR from the cache, or generates and saves it."""
+
     def compile_extra(self, function: Any) -> Any:
         state = self.state
-        state.library = _Unfinished(state.targetctx.codegen(), function.__qualname__)
+        state.library = _IrOnlyLibrary(state.targetctx.codegen(), function.__qualname__)
         if not (key := function_key(function, state.args)):
             return super().compile_extra(function)
-        asked = (state.args, state.return_type, state.flags.get_mangle_string())
-        entry = Entry(function.__name__, ("step", key, asked))
-        with entry.turn():
+        request = (state.args, state.return_type, state.flags.get_mangle_string())
+        entry = CacheFile(function.__name__, ("step", key, request))
+        with entry.locked():
             if saved := entry.load():
                 return self._rebuild(*saved)
             result = super().compile_extra(function)

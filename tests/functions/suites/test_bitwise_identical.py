@@ -1,4 +1,4 @@
-"""A suite's function gives the same bits in every release, on every CPU, compiled or not.
+"""A suite's function is bitwise identical in every release, on every CPU, compiled or not.
 
 If a change must alter one, raise its revision, and rewrite fingerprints.json with
 `python -m tests.functions.suites.fingerprints`.
@@ -32,12 +32,12 @@ def test_values_are_those_of_the_release():
 
 
 @pytest.mark.slow
-def test_plain_python_without_numpys_vector_code_gives_the_same_bits():
+def test_plain_python_without_numpys_vector_code_is_bitwise_identical():
     baseline = {"NPY_ENABLE_CPU_FEATURES": "X86_V2"} if platform.machine() == "x86_64" else {}
     assert elsewhere(NUMBA_DISABLE_JIT="1", **baseline) == STORED
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("features", ["", "+avx2,+fma"] if platform.machine() == "x86_64" else [""])
-def test_other_cpus_give_the_same_bits(features):
+def test_other_cpus_are_bitwise_identical(features):
     assert elsewhere(NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES=features) == STORED

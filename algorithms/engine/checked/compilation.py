@@ -1,4 +1,4 @@
-"""An algorithm of public steps, compiled once for each set of argument types."""
+"""Compiling a user's swarm algorithm once for each set of argument types."""
 
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -6,26 +6,26 @@ from typing import Any
 
 from numba.core import errors
 
-from algorithms.engine.checked.copying import Copy
-from algorithms.engine.checked.mistakes import at, compile_error
-from algorithms.engine.checked.pipeline import take_place
+from algorithms.engine.checked.error_messages import compile_error, with_location
+from algorithms.engine.checked.function_copy import CompilableCopy
 from functions.compiled.compiler import INTERPRETED
-from functions.compiled.disk_cache import compile_cached
-from functions.compiled.sources import fingerprint
+from functions.compiled.numba_internals.compilation import compile_signature, take_error_location
+from functions.compiled.numba_internals.dispatchers import entry_point
+from functions.compiled.source_hash import hash_sources
 
 
 def compiled_for(function: Callable[..., Any], types: tuple[Any, ...]) -> Callable[..., Any]:
-    """The function, ready for arguments of these types. Raises CompileError if it has a mistake."""
+    """The function, compiled for these argument types. Raises CompileError if that fails."""
     if INTERPRETED:
         return function
-    if not _program(function).copy.is_current():
-        _program.cache_clear()
-    return _program(function).compiled_for(types)
+    if not _compiled_algorithm(function).copy.is_current():
+        _compiled_algorithm.cache_clear()
+    return _compiled_algorithm(function).compiled_for(types)
 
 
-class _Program:
+class _CompiledAlgorithm:
     def __init__(self, function: Callable[..., Any]) -> None:
-        self.copy = Copy(function)
+        self.copy = CompilableCopy(function)
         self._ready: dict[tuple[Any, ...], Callable[..., Any] | Exception] = {}
 
     def compiled_for(self, types: tuple[Any, ...]) -> Callable[..., Any]:
@@ -38,27 +38,24 @@ class _Program:
 
     def _compile(self, types: tuple[Any, ...]) -> Callable[..., Any] | Exception:
         dispatcher, key = self.copy.dispatcher, self.copy.key
-        sources = key and fingerprint([__name__, *self.copy.modules])
+        sources = key and hash_sources([__name__, *self.copy.modules])
         try:
-            if sources:
-                compile_cached(dispatcher, types, f"{key} {sources}")
-            else:
-                dispatcher.compile(types)
+            compile_signature(dispatcher, types, sources and f"{key} {sources}")
         except errors.NumbaError as error:
             return error
-        return partial(self._call, dispatcher.overloads[types].entry_point)
+        return partial(self._call, entry_point(dispatcher, types))
 
     def _call(self, function: Callable[..., Any], *arguments: Any) -> None:
-        take_place()
+        take_error_location()
         try:
             function(*arguments)
         except Exception as error:
-            if not (place := take_place()):
+            if not (location := take_error_location()):
                 raise
-            file, line = self.copy.files[place[0]], place[1]
-            error.args = (at(file, line, str(error)),)
+            file, line = self.copy.files[location[0]], location[1]
+            error.args = (with_location(file, line, str(error)),)
             # Raised from that line, so that the traceback ends there too.
             exec(compile("\n" * (line - 1) + "raise error", file, "exec"), {"error": error})
 
 
-_program = lru_cache(maxsize=64)(_Program)
+_compiled_algorithm = lru_cache(maxsize=64)(_CompiledAlgorithm)

@@ -86,7 +86,7 @@ def global_dict(swarm):
         (short_row, "a number for each dimension"),
         (late_row, "before next_iteration"),
         (missing_argument, "evaluate was given (Swarm), but it takes\n    evaluate(swarm, i)"),
-        (bare_target, "fly(swarm, i, w, *pulls)"),
+        (bare_target, "fly(swarm, i, w, *attractions)"),
         (misspelt_field, "Did you mean position?"),
         (misspelt_step, "Did you mean evaluate?"),
         (decimal_index, "An index must be an integer"),

@@ -1,7 +1,7 @@
-"""A copy of a function, and of every helper that it reaches, made ready to compile.
+"""Copying a user's function, and every helper that it calls, so that Numba can compile them.
 
-The walk also notes all that the compiled code will follow from: the functions' code, and the
-globals that Numba freezes into it. So a cache keyed on that cannot go stale.
+The copy also hashes all that determines the compiled code: the functions' bytecode, and the globals
+that Numba freezes into it. A cache keyed on that hash cannot go stale.
 """
 
 import dis
@@ -14,32 +14,35 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core.typing.templates import builtin_registry
 from numba.extending import is_jitted
 
-from algorithms.engine.checked.pipeline import FILES, LocatingCompiler
+from algorithms.engine.checked.error_messages import explained
+from functions.compiled.numba_internals import dispatchers
+from functions.compiled.numba_internals.compilation import user_code_options
 from functions.introspection import names_used, nested_code, python_function
 
 _ROOT = Path(__file__).parents[3]
-_OURS = [_ROOT / package for package in ("algorithms", "functions", "sweep")]
+_OUR_FOLDERS = [_ROOT / package for package in ("algorithms", "functions", "sweep")]
 _VERSIONED = {
     **dict.fromkeys(sys.stdlib_module_names, Path(dis.__file__).parent),
     **{package.__name__: Path(package.__path__[0]) for package in (np, numba)},
 }
-"""The folders of the packages for each of whose versions the cache is kept apart."""
-_CODE = (
+"""The folders of the packages whose versions are already part of the cache key."""
+_CODE_FIELDS = (
     *("co_name", "co_code", "co_names", "co_varnames", "co_freevars", "co_cellvars", "co_flags"),
     *("co_argcount", "co_kwonlyargcount", "co_exceptiontable", "co_firstlineno", "co_linetable"),
 )
 
 
-class Copy:
+class CompilableCopy:
+    """A Numba dispatcher for a copy of a function, with its cache key and its source files."""
+
     def __init__(self, function: Any) -> None:
         self.files: list[str] = []
         self.modules: set[str] = set()
-        """Those of ours that it draws on."""
-        self._home = _package(python_function(function))
-        self._digest, self._known = hashlib.sha256(), True
+        """The modules of this project whose functions it calls."""
+        self._own_package = _package(python_function(function))
+        self._digest, self._cacheable = hashlib.sha256(), True
         self._copies: dict[int, Any] = {}
         self._bindings: list[tuple[Mapping[str, Any], str, Any]] = []
         self.dispatcher = self._function(function, nogil=True)
@@ -49,48 +52,45 @@ class Copy:
 
     @property
     def key(self) -> str | None:
-        """None if the code refers to something whose content we cannot tell."""
-        return self._digest.hexdigest() if self._known else None
+        """The cache key, or None if the code refers to something that cannot be hashed."""
+        return self._digest.hexdigest() if self._cacheable else None
 
     def is_current(self) -> bool:
         """False once a helper or a constant has been defined anew, as in a notebook."""
         return all(scope.get(name) is value for scope, name, value in self._bindings)
 
-    def _note(self, *facts: Any) -> None:
+    def _hash(self, *facts: Any) -> None:
         self._digest.update(repr(facts).encode())
 
     def _function(self, function: Any, **options: Any) -> Any:
         if id(function) in self._copies:
-            self._note("again", list(self._copies).index(id(function)))
+            self._hash("again", list(self._copies).index(id(function)))
             return self._copies[id(function)]
         plain = python_function(function)
         if is_jitted(function):
-            options = {**function.targetoptions, "locals": function.locals}
-            options.pop("nopython", None)
+            options = dispatchers.jit_options(function)
         else:
             options |= {"error_model": "numpy", "forceinline": bool(self._copies)}
         helper = bool(self._copies)  # which Python never calls
-        options |= {
-            "boundscheck": True,
-            "no_cfunc_wrapper": not helper,
-            "no_cpython_wrapper": helper,
-        }
+        options["boundscheck"] = True
         names = sorted(set(names_used(plain.__code__)))
         if "objmode" in names:  # Some of its calls stay Python's, and we cannot tell which.
-            self._known = False
-            return function if is_jitted(function) else _as_it_is(plain)
-        code, scope = plain.__code__, {"__name__": __name__, FILES: self.files}
+            self._cacheable = False
+            return function if is_jitted(function) else _jit_unchanged(plain)
+        code, scope = plain.__code__, {"__name__": __name__, "__files__": self.files}
         cells = tuple(CellType() for _ in code.co_freevars)
         copy = FunctionType(code, scope, plain.__name__, plain.__defaults__, cells)
         copy.__kwdefaults__ = plain.__kwdefaults__
-        dispatcher = numba.njit(pipeline_class=LocatingCompiler, **options)(copy)
+        dispatcher = numba.njit(**options | user_code_options(not helper, explained))(copy)
         self._copies[id(function)] = dispatcher
 
         if code.co_filename not in self.files:
             self.files.append(code.co_filename)
-        self._note(self.files.index(code.co_filename), sorted(options.items()))
+        self._hash(self.files.index(code.co_filename), sorted(options.items()))
         for each in nested_code(code):
-            self._note([getattr(each, field) for field in _CODE], *map(_constant, each.co_consts))
+            self._hash(
+                [getattr(each, field) for field in _CODE_FIELDS], *map(_constant, each.co_consts)
+            )
         if helper:  # the algorithm itself is given every argument
             self._value((plain.__defaults__, *(plain.__kwdefaults__ or {}).items()), names)
         for cell, original in zip(cells, plain.__closure__ or (), strict=True):
@@ -98,56 +98,56 @@ class Copy:
         for name in sorted(_globals(code)):
             self._bindings.append((plain.__globals__, name, plain.__globals__.get(name)))
             if name in plain.__globals__:
-                self._note(name)
+                self._hash(name)
                 scope[name] = self._value(plain.__globals__[name], names)
         return dispatcher
 
     def _value(self, value: Any, names: list[str], inside: tuple[Any, ...] = ()) -> Any:
-        """What compiled code gets in place of a value, of which it may ask for `names`."""
+        """Hash a value and return its compilable form. Of a module, only `names` are copied."""
         if value is None or type(value) in (bool, int, float, complex, str, bytes):
-            self._note(value)
+            self._hash(value)
         elif isinstance(value, np.ndarray | np.generic):
-            self._note(type(value), value.dtype, value.shape, value.strides)
+            self._hash(type(value), value.dtype, value.shape, value.strides)
             self._digest.update(value.tobytes())
         elif type(value) is tuple:
-            self._note("tuple", len(value))
+            self._hash("tuple", len(value))
             return tuple(self._value(item, names) for item in value)
         elif name := _versioned_name(value):
-            self._note(name)
+            self._hash(name)
         elif isinstance(value, ModuleType) and not self._is_library(value):
             return value if value in inside else self._module(value, names, inside)
-        elif is_jitted(value) and value._can_compile:  # type: ignore[attr-defined]
+        elif is_jitted(value) and dispatchers.accepts_new_signatures(value):
             return self._function(value)
         elif not isinstance(value, FunctionType) or self._is_library(value):
-            self._known = False
-        elif not any(value is known for known, _ in builtin_registry.globals):
+            self._cacheable = False
+        elif not dispatchers.is_overloaded(value):
             return self._function(value)
-        elif _is_ours(_file(value)):  # a step
-            self._note(value.__module__, value.__qualname__)
+        elif _is_ours(_file(value)):  # one of our inlined functions
+            self._hash(value.__module__, value.__qualname__)
             self.modules.add(value.__module__)
         else:  # the user has told Numba how to compile it
-            self._known = False
+            self._cacheable = False
         return value
 
     def _module(self, module: ModuleType, names: list[str], inside: tuple[Any, ...]) -> ModuleType:
         copy = ModuleType(module.__name__)
-        self._note("module")
+        self._hash("module")
         for name in names:
             if hasattr(module, name):
                 value = getattr(module, name)
-                self._note(name)
+                self._hash(name)
                 self._bindings.append((vars(module), name, vars(module).get(name)))
                 setattr(copy, name, self._value(value, names, (*inside, module)))
-        self._note("end")
+        self._hash("end")
         return copy
 
     def _is_library(self, value: ModuleType | FunctionType) -> bool:
         file = _file(value)
         installed = {"site-packages", "dist-packages"} & set(file.parts)
-        return bool(installed) and _package(value) != self._home and not _is_ours(file)
+        return bool(installed) and _package(value) != self._own_package and not _is_ours(file)
 
 
-def _as_it_is(function: FunctionType) -> Any:
+def _jit_unchanged(function: FunctionType) -> Any:
     return numba.njit(error_model="numpy", boundscheck=True)(function)
 
 
@@ -157,7 +157,7 @@ def _file(value: ModuleType | FunctionType) -> Path:
 
 
 def _is_ours(file: Path) -> bool:
-    return any(map(file.is_relative_to, _OURS))
+    return any(map(file.is_relative_to, _OUR_FOLDERS))
 
 
 def _versioned_name(value: Any) -> str | None:

@@ -1,4 +1,4 @@
-"""Numba's compiler, less the work that our code has no use for."""
+"""Numba's compiler pipeline, without the passes and imports that our code does not need."""
 
 import contextlib
 import gc
@@ -18,9 +18,9 @@ from numba.core import (
     untyped_passes,
 )
 
-NARROW_IS_WORTHWHILE = bool(binding.get_host_cpu_features().get("avx512f"))
+HAS_AVX512 = bool(binding.get_host_cpu_features().get("avx512f"))
 
-_NEEDLESS = (
+_UNUSED_PASSES = (
     untyped_passes.WithLifting,
     untyped_passes.InlineClosureLikes,
     untyped_passes.MakeFunctionToJitFunction,
@@ -29,29 +29,31 @@ _NEEDLESS = (
 
 
 class KernelCompiler(compiler.CompilerBase):
+    """The nopython pipeline, trimmed for speed. Subclasses may replace its lowering pass."""
+
     lowering: Any = typed_passes.NativeLowering
 
     def __init__(self, *arguments: Any) -> None:
-        load_compiler()
+        _load_compiler()
         super().__init__(*arguments)
 
     def compile_extra(self, function: Any) -> Any:
-        with _no_collections():
+        with _gc_disabled():
             return super().compile_extra(function)
 
     def define_pipelines(self) -> list[Any]:
         pipeline: Any = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        needless: tuple[Any, ...] = ()
+        unused: tuple[Any, ...] = ()
         if _is_flat(self.state.func_id):
-            needless = _NEEDLESS
+            unused = _UNUSED_PASSES
             if not self.state.flags.nrt:  # with no runtime there are no array expressions to fuse
-                needless += (typed_passes.NopythonRewrites,)
+                unused += (typed_passes.NopythonRewrites,)
             # Lifetimes are found again before lowering; only the passes left out want them sooner.
             pipeline._ENFORCING = False
         pipeline.passes = [
             (self.lowering if each is typed_passes.NativeLowering else each, text)
             for each, text in pipeline.passes
-            if each not in needless
+            if each not in unused
         ]
         pipeline.finalize()
         return [pipeline]
@@ -64,7 +66,7 @@ def _is_flat(identity: Any) -> bool:
 
 
 @contextlib.contextmanager
-def _no_collections() -> Iterator[None]:
+def _gc_disabled() -> Iterator[None]:
     """The compiler makes millions of objects, and the collector would walk them over and over."""
     enabled = gc.isenabled()
     gc.disable()
@@ -76,8 +78,8 @@ def _no_collections() -> Iterator[None]:
 
 
 @cache
-def load_compiler() -> None:
-    with _no_collections():
+def _load_compiler() -> None:
+    with _gc_disabled():
         _import_array_maths()
         registry.cpu_target.target_context.refresh()
 
@@ -93,7 +95,7 @@ def _import_array_maths() -> None:
             linalg.ensure_blas = check
 
 
-class _Narrow(lowering.Lower):
+class _NoAvxLower(lowering.Lower):
     def pre_lower(self) -> None:
         super().pre_lower()
         # llvmlite's own `add` refuses attributes that it does not know.
@@ -101,16 +103,16 @@ class _Narrow(lowering.Lower):
 
 
 @compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
-class _NarrowLowering(typed_passes.NativeLowering):
-    _name = "narrow_lowering"
-    lowering_class = _Narrow
+class _NoAvxPass(typed_passes.NativeLowering):
+    _name = "no_avx_lowering"
+    lowering_class = _NoAvxLower
 
 
-class NarrowCompiler(KernelCompiler):
-    """Keeps to 128-bit vectors, for code that calls back into Python. The bits are the same.
+class NoAvxCompiler(KernelCompiler):
+    """A pipeline that keeps to 128-bit instructions, for code that calls back into Python.
 
     Wide vector instructions lower the clock of some Intel CPUs by a quarter, for far longer than
-    one evaluation. Around a Python objective that costs more than they save.
+    one evaluation. Around a Python objective that costs more than they save. Results do not change.
     """
 
-    lowering = _NarrowLowering
+    lowering = _NoAvxPass

@@ -5,7 +5,7 @@ import numba
 import numpy as np
 import pytest
 
-from functions.compiled.disk_cache import compile_cached
+from functions.compiled.numba_internals.disk_cache import compile_cached
 
 
 @pytest.fixture(autouse=True)

@@ -1,4 +1,4 @@
-"""A trial gives the same bits in every release, on every CPU, compiled or not.
+"""A trial is bitwise identical in every release, on every CPU, compiled or not.
 
 If a change must alter results, raise that algorithm's or function's revision, and rewrite
 its pairs with `python -m tests.algorithms.fingerprints`. Defaults never change.
@@ -44,7 +44,7 @@ def test_defaults_are_those_of_the_release():
         assert released.items() <= (ALGORITHMS | FUNCTIONS)[name].defaults.items()
 
 
-def test_plain_python_gives_the_same_bits():
+def test_plain_python_is_bitwise_identical():
     assert elsewhere(THESIS, NUMBA_DISABLE_JIT="1") == {pair: STORED[pair] for pair in THESIS}
 
 
@@ -53,7 +53,7 @@ def test_every_algorithm_as_plain_python():
     assert elsewhere([], NUMBA_DISABLE_JIT="1") == STORED
 
 
-def test_a_generic_cpu_gives_the_same_bits():
+def test_a_generic_cpu_is_bitwise_identical():
     pairs = [*THESIS, "upso/rastrigin"]
     assert elsewhere(pairs, NUMBA_CPU_NAME="generic") == {pair: STORED[pair] for pair in pairs}
 
@@ -81,7 +81,9 @@ def test_an_edited_step_is_never_served_from_the_cache(tmp_path):
     assert value(tmp_path / "cache") == 9.0
     assert list((tmp_path / "cache").rglob("*sphere*.nbc"))
     maths = tmp_path / "functions" / "compiled" / "maths.py"
-    maths.write_text(maths.read_text().replace("return lane(x + swap", "return 1 + lane(x + swap"))
+    maths.write_text(
+        maths.read_text().replace("return extract(x + swap", "return 1 + extract(x + swap")
+    )
     assert value(tmp_path / "cache") == 10.0
     assert value(maths / "no folder can be made here") == 10.0
 

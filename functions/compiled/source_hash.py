@@ -1,4 +1,4 @@
-"""The source files that compiled code can draw on: those that its module imports, by any path."""
+"""Keys for the compile cache: a hash of a module's source and of all that it imports."""
 
 import ast
 import hashlib
@@ -9,35 +9,33 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-_IMPORTED = time.time()
-_OURS = ("functions", "algorithms")
+_IMPORT_TIME = time.time()
+_OUR_PACKAGES = ("functions", "algorithms")
 
 Import = tuple[str, str | None]
 """A module, and the name that is taken from it. None takes them all."""
 
 
 def function_key(function: Callable[..., Any], argument_types: tuple[Any, ...]) -> str | None:
-    """What a function's compiled code follows from, or None if our source files do not tell."""
+    """A function's cache key, or None if our source files do not determine its compiled code."""
     module = sys.modules.get(function.__module__)
-    ours = function.__module__.partition(".")[0] in _OURS
+    ours = function.__module__.partition(".")[0] in _OUR_PACKAGES
     if not ours or getattr(module, function.__qualname__, None) is not function:
         return None
     if " at 0x" in repr(argument_types):  # a function as an argument, which could be anyone's
         return None
-    blocks = {kind.block.__module__ for kind in argument_types if hasattr(kind, "block")}
-    sources = _lasting_fingerprint(
-        frozenset({f"{__package__}.compiler", function.__module__, *blocks})
-    )
+    structs = {kind.struct.__module__ for kind in argument_types if hasattr(kind, "struct")}
+    sources = _cached_hash(frozenset({f"{__package__}.compiler", function.__module__, *structs}))
     return sources and f"{function.__module__}.{function.__qualname__} {sources}"
 
 
-def fingerprint(modules: Iterable[str]) -> str | None:
+def hash_sources(modules: Iterable[str]) -> str | None:
     """A hash of these modules, and of all that they import from our packages and their own.
 
     None if the files may not be what this process has imported.
     """
     pending: list[Import] = [(module, None) for module in modules]
-    packages = {*_OURS, *(module.partition(".")[0] for module, _ in pending)}
+    packages = {*_OUR_PACKAGES, *(module.partition(".")[0] for module, _ in pending)}
     if not all(_path(module) for module, _ in pending):
         return None
     seen: set[Import] = set()
@@ -49,27 +47,27 @@ def fingerprint(modules: Iterable[str]) -> str | None:
             if ours and wanted not in seen and (path := _path(module)):
                 seen.add(wanted)
                 files[module] = path
-                pending += _needs(module, name, path)
+                pending += _dependencies(module, name, path)
         digest = hashlib.sha256()
         for module, path in sorted(files.items()):
             digest.update(module.encode() + hashlib.sha256(_read(path)).digest())
-            if _IMPORTED < path.stat().st_mtime <= time.time():
+            if _IMPORT_TIME < path.stat().st_mtime <= time.time():
                 return None
     except (OSError, SyntaxError, ValueError):
         return None
     return digest.hexdigest()
 
 
-_lasting_fingerprint = cache(fingerprint)
+_cached_hash = cache(hash_sources)
 
 
-def _needs(module: str, name: str | None, path: Path) -> list[Import]:
-    """A name that a package only hands on needs its own module, and not the package's others."""
+def _dependencies(module: str, name: str | None, path: Path) -> list[Import]:
+    """The imports to follow. A name that a package only re-exports needs only its own module."""
     imports = _imports(module, path)
     if name is None or path.name != "__init__.py":
         return [each for _, each in imports]
     sources = [each for bound, each in imports if bound == name]
-    if sources and _only_hands_on(path):
+    if sources and _only_reexports(path):
         return sources
     return [(f"{module}.{name}", None), *(each for _, each in imports)]
 
@@ -91,34 +89,34 @@ def _read(path: Path) -> bytes:
 
 
 @cache
-def _only_hands_on(path: Path) -> bool:
-    def idle(node: ast.stmt) -> bool:
+def _only_reexports(path: Path) -> bool:
+    def is_reexport(node: ast.stmt) -> bool:
         match node:
             case ast.ImportFrom() | ast.Expr(ast.Constant()) | ast.Assign([ast.Name("__all__")]):
                 return True
         return False
 
-    return all(map(idle, ast.parse(_read(path)).body))
+    return all(map(is_reexport, ast.parse(_read(path)).body))
 
 
 @cache
 def _imports(module: str, path: Path) -> list[tuple[str, Import]]:
     """Each import of a file, with the name that it binds."""
     found: list[tuple[str, Import]] = []
-    home = module.split(".") + ["__init__"] * (path.name == "__init__.py")
+    package = module.split(".") + ["__init__"] * (path.name == "__init__.py")
     for node in _statements(ast.parse(_read(path))):
         if isinstance(node, ast.Import):
             for alias in node.names:  # `import a.b` makes all of a reachable too
                 parts = alias.name.split(".")
                 found += [("", (".".join(parts[: k + 1]), None)) for k in range(len(parts))]
         elif isinstance(node, ast.ImportFrom):
-            source = ".".join(filter(None, [*home[: -node.level], node.module]))
+            source = ".".join(filter(None, [*package[: -node.level], node.module]))
             found += [(alias.asname or alias.name, (source, alias.name)) for alias in node.names]
     return found
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """All that can run, at any depth."""
+    """Every statement at any depth, except those under `if TYPE_CHECKING`."""
     match node:
         case ast.If(ast.Name("TYPE_CHECKING")):
             children: Iterable[ast.AST] = node.orelse

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from functions.compiled import sources
+from functions.compiled import source_hash
 
 FILES = {
     "__init__.py": "from toy.handed import HANDED\nfrom toy.registry import ALL\n",
@@ -38,10 +38,15 @@ def key(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "toy", SimpleNamespace(__file__=tmp_path / "__init__.py"))
 
     def key(module, imported=None):
-        monkeypatch.setattr(sources, "_IMPORTED", imported or time.time())
-        for cached in (sources._path, sources._read, sources._imports, sources._only_hands_on):
+        monkeypatch.setattr(source_hash, "_IMPORT_TIME", imported or time.time())
+        for cached in (
+            source_hash._path,
+            source_hash._read,
+            source_hash._imports,
+            source_hash._only_reexports,
+        ):
             cached.cache_clear()
-        return sources.fingerprint([module])
+        return source_hash.hash_sources([module])
 
     return key
 
@@ -61,7 +66,7 @@ def test_imports_of_every_form_count(key, tmp_path):
     assert files_that_count(key, "toy.kernel", tmp_path) == FILES.keys() - unreached
 
 
-def test_a_name_that_a_package_hands_on_brings_only_its_own_module(key, tmp_path):
+def test_a_name_that_a_package_reexports_brings_only_its_own_module(key, tmp_path):
     counted = files_that_count(key, "toy.narrow", tmp_path)
     assert counted == {"narrow.py", "__init__.py", "handed.py"}
 
@@ -76,12 +81,14 @@ def test_a_file_edited_under_a_running_process_gives_no_key(key, tmp_path):
 
 
 def test_an_algorithm_s_key_follows_its_imports_into_the_compiled_core(monkeypatch):
-    import algorithms.steps.core.update as flight
+    from algorithms.steps.core import update
 
-    read = sources._read
-    before = sources.fingerprint([flight.__name__])
-    monkeypatch.setattr(sources, "_read", lambda path: read(path) + b"#" * (path.stem == "lanes"))
-    assert sources.fingerprint([flight.__name__]) not in (before, None)
+    read = source_hash._read
+    before = source_hash.hash_sources([update.__name__])
+    monkeypatch.setattr(
+        source_hash, "_read", lambda path: read(path) + b"#" * (path.stem == "simd")
+    )
+    assert source_hash.hash_sources([update.__name__]) not in (before, None)
 
 
 def test_code_without_a_file_gives_no_key(key):

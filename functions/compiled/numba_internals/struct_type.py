@@ -1,0 +1,92 @@
+"""The Numba type of a `Struct`: one pointer, through which compiled code reaches the fields."""
+
+from functools import reduce
+from typing import Any, NamedTuple
+
+from llvmlite import ir
+from numba import types
+from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import NativeValue, models, register_model, unbox
+
+SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+_SLOT = ir.IntType(64)
+
+
+class StructField(NamedTuple):
+    """A slot in the header: for a scalar, a pointer, or an array's address and then its shape."""
+
+    slot: int
+    type: Any
+
+
+class StructType(types.Type):
+    """The type of one subclass of `Struct`."""
+
+    def __init__(self, struct: Any) -> None:
+        self.struct = struct
+        super().__init__(struct.__name__)
+        struct._numba_type_ = self  # Numba's fastest way to find the type of an argument
+
+
+register_model(StructType)(models.OpaqueModel)
+
+
+@unbox(StructType)
+def _unbox(kind: StructType, struct: Any, c: Any) -> NativeValue:
+    address = c.pyapi.object_getattr_string(struct, "_address")
+    pointer = c.pyapi.long_as_voidptr(address)
+    c.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+@infer_getattr
+class _FieldTypes(AttributeTemplate):
+    key = StructType
+
+    def generic_resolve(self, kind: StructType, name: str) -> Any:  # type: ignore[override]
+        field = kind.struct._fields.get(name)
+        return field and field.type
+
+
+def _slot(builder: Any, base: Any, slot: int, holds: Any = _SLOT) -> Any:
+    return builder.bitcast(builder.gep(base, [_SLOT(8 * slot)]), holds.as_pointer())
+
+
+def _load_invariant(builder: Any, base: Any, slot: int) -> Any:
+    """Load a slot that compiled code never writes, so that the load can leave any loop."""
+    value = builder.load(_slot(builder, base, slot))
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
+@lower_getattr_generic(StructType)
+def emit_field(context: Any, builder: Any, owner: StructType, base: Any, name: str) -> Any:
+    slot, kind = owner.struct._fields[name]
+    if isinstance(kind, StructType):
+        return builder.inttoptr(_load_invariant(builder, base, slot), base.type)
+    if not isinstance(kind, types.Array):
+        pointer = _slot(builder, base, slot, context.get_data_type(kind))
+        return context.unpack_value(builder, kind, pointer)
+    address, *shape = (_load_invariant(builder, base, slot + k) for k in range(1 + kind.ndim))
+    item = _SLOT(kind.dtype.bitwidth // 8)
+    model = context.data_model_manager[kind]
+    array = model.get_value_type()(None)  # with no owner, so that nothing counts references
+    data = builder.inttoptr(address, context.get_data_type(kind.dtype).as_pointer())
+    strides = [*(builder.mul(length, item) for length in shape[1:]), item]
+    for field, value in ("nitems", reduce(builder.mul, shape)), ("itemsize", item), ("data", data):
+        array = builder.insert_value(array, value, model.get_field_position(field))
+    for field, values in ("shape", shape), ("strides", strides):
+        for axis, value in enumerate(values):
+            array = builder.insert_value(array, value, [model.get_field_position(field), axis])
+    return array
+
+
+@lower_setattr_generic(StructType)
+def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    slot, kind = signature.args[0].struct._fields[name]
+    if kind not in SCALARS.values():
+        raise TypeError(f"{name} cannot be replaced; assign to its elements")
+    value = context.cast(builder, arguments[1], signature.args[1], kind)
+    pointer = _slot(builder, arguments[0], slot, context.get_data_type(kind))
+    context.pack_value(builder, kind, value, pointer)
