@@ -21,7 +21,7 @@ from sweep.store import Results
 
 CORES = 2
 SECONDS = 0.05
-LEAST_SHARE = 0.85
+MIN_FRACTION = 0.85
 
 
 def main(budget: int) -> bool:
@@ -44,12 +44,12 @@ def main(budget: int) -> bool:
         wall = time.monotonic() - started
         rows = Results(out).read(["seconds", "finished_at"]).to_pandas()
     inside, ends = rows["seconds"].sum(), rows["finished_at"]
-    share, racing = inside / (wall * CORES), (ends.max() - ends.min()).total_seconds()
+    fraction, racing = inside / (wall * CORES), (ends.max() - ends.min()).total_seconds()
     each = 1000 * inside / len(rows)
     print(f"{len(rows):,} trials of {each:.0f} ms in {wall:.0f} s; load before: {load:.1f}")
-    print(f"inside optimizers  {share:.1%} of wall time x cores (target {LEAST_SHARE:.0%})")
+    print(f"inside optimizers  {fraction:.1%} of wall time x cores (target {MIN_FRACTION:.0%})")
     print(f"                   {inside / (racing * CORES):.1%} from the first trial to the last")
-    return share >= LEAST_SHARE
+    return fraction >= MIN_FRACTION
 
 
 if __name__ == "__main__":

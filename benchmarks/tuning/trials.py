@@ -1,4 +1,4 @@
-"""Trials run in this process, with the ids and bits that a sweep would give them."""
+"""Trials run in this process, with the ids and results that a sweep would give them."""
 
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,11 +13,11 @@ from sweep.grid import Configuration, Record, load_grid
 from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.model import Setting
 from sweep.run.trial import run_trial
-from sweep.tuning.course import Course
 from sweep.tuning.race import Race, Request, Runner, Values
+from sweep.tuning.stages import Stages
 
 SPACES = Path(__file__).parent / "spaces"
-_BARE = Record(curve=False, best_position=False)
+_SCALARS_ONLY = Record(curve=False, best_position=False)
 
 
 def document(space: str) -> dict[str, Any]:
@@ -34,7 +34,9 @@ def configurations(space: str, seed: int, values: Mapping[str, Any]) -> list[Con
 def errors(each: Iterable[Configuration], trials: Iterable[int]) -> NDArray[np.float64]:
     """A row for each configuration, and a column for each trial."""
     numbers = list(trials)
-    return np.array([[run_trial(one, n, _BARE).error for n in numbers] for one in each], float)
+    return np.array(
+        [[run_trial(one, n, _SCALARS_ONLY).error for n in numbers] for one in each], float
+    )
 
 
 def mean_ranks(mean_errors: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -48,8 +50,8 @@ def tuned(space: SearchSpace, budget: int, run: Runner | None = None) -> Setting
     def here(requests: Sequence[Request]) -> list[Values]:
         return [errors(space.grid_of([each]).configurations(), ns) for each, ns in requests]
 
-    course = Course(Race(space, run or here))
-    for _ in course.run(budget):
+    stages = Stages(Race(space, run or here))
+    for _ in stages.run(budget):
         pass
-    assert course.race.spent * course.race.functions <= budget
-    return course.finalists[0].setting
+    assert stages.race.spent * stages.race.functions <= budget
+    return stages.finalists[0].setting

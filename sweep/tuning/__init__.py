@@ -1,6 +1,6 @@
-"""Seeking the best setting of a grid with a budget of trials.
+"""Automatic algorithm configuration by racing: settings that look worse stop receiving trials.
 
-tuner -> search -> standings -> model       what to try next
-      -> race -> arena                      the trials, from the store or the workers
-      -> verdict                            the test on fresh trials
+`tuner` is the entry point, and `stages` runs the search and then the holdout test (`verdict`).
+`search` plans each round from a `ranking`, which rests on a `surrogate` model. `race` holds the
+results so far, which `evaluator` loads from the store or runs.
 """

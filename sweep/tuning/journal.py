@@ -1,4 +1,4 @@
-"""Keeping a race's log, so that a resume plays the rounds that were decided before."""
+"""Records each round of a tuning race in its results directory, so that a resume repeats it."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -11,22 +11,24 @@ from sweep.run.progress.display import notify
 from sweep.run.recording.race_log import RACE, RaceLog, read_race
 from sweep.store import Results
 from sweep.store.writer import Store, writing_to
-from sweep.tuning.course import Course
 from sweep.tuning.naming import setting_name
-from sweep.tuning.race import Entry
-from sweep.tuning.search import Planner
-from sweep.tuning.verdict import tested, verdict
+from sweep.tuning.race import Allocation
+from sweep.tuning.search import RoundPlanner
+from sweep.tuning.stages import Stages
+from sweep.tuning.verdict import holdout_tests, verdict
 
-METHOD = 2
-"""Raise it when a race's rounds change in number or kind: older logs then start a new race."""
+METHOD_VERSION = 2
+"""Increment this when the planning of rounds changes. Older logs then start a new race."""
 
 _LEADERS = 10
 
 
 class Journal:
+    """Writes the race's log, and replays the rounds that it already holds."""
+
     def __init__(self, space: SearchSpace, store: Store, budget: int) -> None:
         self._space, self._store = space, store
-        self._decided = self._played = 0
+        self._decided = self._completed = 0
         digest, location = _digest(space), store.folder.location
         log = read_race(Results(location))
         if log is not None and log.grid != digest:
@@ -43,59 +45,61 @@ class Journal:
             log.finished = False
         self.log = log
 
-    def decide(self, planner: Planner) -> list[Entry]:
-        """The next round. It is on the disk before any of its trials runs."""
+    def decide(self, planner: RoundPlanner) -> list[Allocation]:
+        """The next round, from the log or else newly planned and saved before its trials run."""
         regions, rounds = self._space.regions, self.log.rounds
         self._decided += 1
         if self._decided > len(rounds):
-            entries = planner()
-            rounds.append([[regions.index(d.region), d.place, laps] for d, laps in entries])
+            allocations = planner()
+            rounds.append(
+                [[regions.index(d.region), d.place, replicates] for d, replicates in allocations]
+            )
             self.save()
-            return entries
-        entries = []
-        for region, place, laps in rounds[self._decided - 1]:
-            draw = self._space.at(regions[region], place)
+            return allocations
+        allocations = []
+        for region, point, replicates in rounds[self._decided - 1]:
+            draw = self._space.at(regions[region], point)
             assert draw is not None
-            entries.append(Entry(draw, laps))
-        return entries
+            allocations.append(Allocation(draw, replicates))
+        return allocations
 
-    def note(self, course: Course, entries: Sequence[Entry]) -> bool:
-        """Take the standings after a round. Returns False if an earlier run has."""
-        self._played += 1
-        if self._played <= len(self.log.course):
+    def log_round(self, stages: Stages, allocations: Sequence[Allocation]) -> bool:
+        """Log the ranking after a round. Returns False if an earlier run already logged it."""
+        self._completed += 1
+        if self._completed <= len(self.log.course):
             return False
-        race, standings = course.race, course.standings()
+        race, ranking = stages.race, stages.ranking()
         self.log.spent = race.spent * race.functions
-        self.log.opening = self.log.opening or self._ids(draw.setting for draw, _ in entries)
-        leaders = standings.leaders(_LEADERS)
+        self.log.opening = self.log.opening or self._ids(draw.setting for draw, _ in allocations)
+        leaders = ranking.leaders(_LEADERS)
         self.log.standings = [
             {
-                "setting": setting_name(self._space, entrant.draw.setting),
-                "trials": entrant.values.size,
-                "score": _shown(score),
+                "setting": setting_name(self._space, candidate.draw.setting),
+                "trials": candidate.values.size,
+                "score": _rounded_score(score),
             }
-            for entrant, score in leaders
+            for candidate, score in leaders
         ]
         self.log.course.append(
             {
-                "round": self._played,
+                "round": self._completed,
                 "trials": self.log.spent,
-                "settings": len(entries),
-                "tried": len(race.entrants),
+                "settings": len(allocations),
+                "tried": len(race.candidates),
                 "leader": self.log.standings[0]["setting"],
             }
         )
-        self.log.leaders.append(list(race.entrants).index(leaders[0][0].draw.setting.key))
+        self.log.leaders.append(list(race.candidates).index(leaders[0][0].draw.setting.key))
         for row, leader in zip(self.log.course, self.log.leaders, strict=True):
-            row["score"] = _shown(standings.expected[leader])
+            row["score"] = _rounded_score(ranking.expected[leader])
         return True
 
-    def finish(self, course: Course) -> None:
-        race, log = course.race, self.log
-        settings = [finalist.setting for finalist in course.finalists]
-        log.test = tested(course.finalists, [setting_name(self._space, s) for s in settings])
+    def finish(self, stages: Stages) -> None:
+        race, log = stages.race, self.log
+        settings = [finalist.setting for finalist in stages.finalists]
+        log.test = holdout_tests(stages.finalists, [setting_name(self._space, s) for s in settings])
         log.verdict, log.spent, log.finished = verdict(log.test), race.spent * race.functions, True
-        only_tested = self._ids(each for each in settings if each.key not in race.entrants)
+        only_tested = self._ids(each for each in settings if each.key not in race.candidates)
         log.defaults = sorted({*log.defaults, *only_tested})
         self.save()
 
@@ -107,7 +111,7 @@ class Journal:
             self._store.folder.write(RACE, self.log.encoded())
 
 
-def _shown(score: float) -> float:
+def _rounded_score(score: float) -> float:
     return round(min(max(float(score), 0.0), 1.0), 4)
 
 
@@ -116,5 +120,5 @@ def _digest(space: SearchSpace) -> str:
     document = {k: v for k, v in saved["document"].items() if k not in ("record", "timeout")}
     revisions = [region.variant.entry.revision for region in space.regions]
     revisions += [function.revision for function in space.functions]
-    text = json.dumps([METHOD, document, saved["overrides"], revisions], sort_keys=True)
+    text = json.dumps([METHOD_VERSION, document, saved["overrides"], revisions], sort_keys=True)
     return blake2b(text.encode(), digest_size=12).hexdigest()

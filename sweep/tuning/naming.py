@@ -1,4 +1,4 @@
-"""A race's settings and functions in words, and its choice as a block of a grid."""
+"""Names the settings and functions of a tuning race, and writes the chosen setting as TOML."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -27,17 +27,17 @@ def function_names(functions: Sequence[Setting]) -> list[str]:
 
 
 def block_of(draw: Draw) -> dict[str, Any]:
-    """With what [defaults] and --set gave it, so that it means the same in another grid."""
+    """The setting as a grid block. It includes values from [defaults] and --set, to stand alone."""
     point = draw.region.point(draw.place)
     keys = [key for key in draw.region.variant.given if key in point and key != "label"]
     return {"name": draw.setting.name} | {k: "none" if point[k] is None else point[k] for k in keys}
 
 
 def as_toml(block: Mapping[str, Any]) -> str:
-    def spelt(value: object) -> str:
+    def formatted(value: object) -> str:
         return json.dumps(value, ensure_ascii=False)
 
-    lines = (f"{k if k.isascii() else spelt(k)} = {spelt(v)}" for k, v in block.items())
+    lines = (f"{k if k.isascii() else formatted(k)} = {formatted(v)}" for k, v in block.items())
     return "\n".join(["[[algorithms]]", *lines])
 
 
@@ -47,10 +47,10 @@ def _differing(tables: Sequence[Mapping[str, Any]]) -> list[str]:
 
 
 def _named(head: str, setting: Setting, keys: Sequence[str]) -> str:
-    def spelt(value: object) -> str:
+    def formatted(value: object) -> str:
         if isinstance(value, float):
             return f"{value:g}"
         return str(value).lower() if value is None or isinstance(value, bool) else str(value)
 
-    details = ", ".join(f"{key}={spelt(setting.parameters.get(key))}" for key in keys)
+    details = ", ".join(f"{key}={formatted(setting.parameters.get(key))}" for key in keys)
     return f"{head} ({details})" if details else head

@@ -1,4 +1,7 @@
-"""The settings in a race, the trials that they have had, and the account of the budget."""
+"""The state of a tuning race: its candidate settings, their results, and the budget spent.
+
+A replicate is one trial on every function. All candidates share the nth replicate's instances.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -19,76 +22,83 @@ Request = tuple[Setting, list[int]]
 
 Runner = Callable[[Sequence[Request]], list[Values]]
 
-_LEAST_PAIRS = 6
-"""With fewer, no paired test can reach 0.05."""
+_MIN_PAIRS = 6
+"""With fewer pairs, no paired test can reach 0.05."""
 
 
 def racing_trials(start: int, end: int) -> list[int]:
-    """Two numbers in three choose. The search never sees the third, which stays fresh."""
-    return [lap + lap // 2 for lap in range(start, end)]
+    """The trial numbers that the search uses: 0, 1, 3, 4 and so on. Every third is held out."""
+    return [replicate + replicate // 2 for replicate in range(start, end)]
 
 
-def fresh_trials(start: int, end: int) -> list[int]:
-    return [3 * lap + 2 for lap in range(start, end)]
+def holdout_trials(start: int, end: int) -> list[int]:
+    return [3 * replicate + 2 for replicate in range(start, end)]
 
 
 @dataclass
-class Entrant:
+class Candidate:
+    """A setting in the race, and its results so far."""
+
     draw: Draw
     values: Values
 
     @property
-    def laps(self) -> int:
-        """A lap is one trial on every function. The nth lap of all entrants has one instance."""
+    def replicates(self) -> int:
         return self.values.shape[1]
 
 
-class Entry(NamedTuple):
-    """A setting, and the laps that it is to have at the end of a round."""
+class Allocation(NamedTuple):
+    """A setting, and the number of replicates that it should have at the end of a round."""
 
     draw: Draw
-    laps: int
+    replicates: int
 
 
 @dataclass
 class Race:
+    """Requests trials through `run`, keeps their results, and counts them against the budget."""
+
     space: SearchSpace
     run: Runner
-    entrants: dict[str, Entrant] = field(default_factory=dict)
-    fresh: dict[str, Values] = field(default_factory=dict)
+    candidates: dict[str, Candidate] = field(default_factory=dict)
+    holdout: dict[str, Values] = field(default_factory=dict)
     spent: int = 0
-    """Laps, whether their trials were run or found in the store."""
+    """The number of replicates, whether their trials were run or found in the store."""
 
     @property
     def functions(self) -> int:
         return len(self.space.functions)
 
-    def most_laps(self, budget: int) -> tuple[int, int]:
-        """For racing and for the test. A race keeps within a grid that has room for it."""
+    def max_replicates(self, budget: int) -> tuple[int, int]:
+        """The limits for the search and the test: within the grid's `trials`, if those suffice."""
         trials = self.space.grid.trials
-        roomy = trials // 3 * self.functions >= _LEAST_PAIRS
-        if roomy and budget <= self.space.size * self.functions * trials < np.inf:
+        enough = trials // 3 * self.functions >= _MIN_PAIRS
+        if enough and budget <= self.space.size * self.functions * trials < np.inf:
             return trials - trials // 3, trials // 3
         return budget, budget
 
-    def play(self, entries: Sequence[Entry]) -> None:
+    def run_round(self, allocations: Sequence[Allocation]) -> None:
         empty = np.empty((self.functions, 0))
-        racing = [self.entrants.setdefault(d.setting.key, Entrant(d, empty)) for d, _ in entries]
-        requests = [
-            (draw.setting, racing_trials(entrant.laps, laps))
-            for entrant, (draw, laps) in zip(racing, entries, strict=True)
+        racing = [
+            self.candidates.setdefault(d.setting.key, Candidate(d, empty)) for d, _ in allocations
         ]
-        for entrant, values in zip(racing, self._spend(requests), strict=True):
-            entrant.values = np.hstack([entrant.values, values])
+        requests = [
+            (draw.setting, racing_trials(candidate.replicates, replicates))
+            for candidate, (draw, replicates) in zip(racing, allocations, strict=True)
+        ]
+        for candidate, values in zip(racing, self._spend(requests), strict=True):
+            candidate.values = np.hstack([candidate.values, values])
 
-    def test(self, settings: Sequence[Setting], laps: int) -> list[Values]:
-        """Fresh trials. Those of an earlier budget's test are still fresh, and are used again."""
-        known = [self.fresh.get(s.key, np.empty((self.functions, 0))) for s in settings]
+    def test(self, settings: Sequence[Setting], replicates: int) -> list[Values]:
+        """Results on held-out trials. Those that a test of an earlier budget ran are reused."""
+        known = [self.holdout.get(s.key, np.empty((self.functions, 0))) for s in settings]
         pairs = list(zip(settings, known, strict=True))
-        found = self._spend([(each, fresh_trials(old.shape[1], laps)) for each, old in pairs])
+        found = self._spend(
+            [(each, holdout_trials(old.shape[1], replicates)) for each, old in pairs]
+        )
         for (setting, old), values in zip(pairs, found, strict=True):
-            self.fresh[setting.key] = np.hstack([old, values])
-        return [self.fresh[setting.key][:, :laps] for setting in settings]
+            self.holdout[setting.key] = np.hstack([old, values])
+        return [self.holdout[setting.key][:, :replicates] for setting in settings]
 
     def _spend(self, requests: Sequence[Request]) -> list[Values]:
         self.spent += sum(len(trials) for _, trials in requests)

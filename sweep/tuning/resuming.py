@@ -1,4 +1,4 @@
-"""`sweep.resume`: going on with whatever a directory last ran, a launch or a race."""
+"""`sweep.resume`: continue the launch or the tuning race that a results directory last ran."""
 
 from typing import Unpack
 

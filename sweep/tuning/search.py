@@ -1,7 +1,8 @@
-"""Which settings run in each round, and how often.
+"""Plans the rounds of a tuning race: which settings run, and with how many replicates.
 
-A race opens with every setting or, if there are too many, with a Sobol sample. In that case
-rounds follow that draw new settings near the best. It closes on ever fewer of the hopeful.
+The first round runs every setting or, if there are too many, a Sobol sample. Sampling rounds then
+propose new settings near the best. The remaining budget goes to elimination rounds, which end with
+three candidates. A replicate is one trial on every function.
 """
 
 import itertools
@@ -13,139 +14,153 @@ from functools import partial
 import numpy as np
 
 from sweep.grid.sampling.regions import Draw, Region, UnitPoint, interleave
-from sweep.tuning.race import Entry, Race
-from sweep.tuning.standings import Standings
+from sweep.tuning.race import Allocation, Race
+from sweep.tuning.ranking import Ranking
 
-Planner = Callable[[], list[Entry]]
+RoundPlanner = Callable[[], list[Allocation]]
 
-_OPENING, _DRAWING = 0.2, 0.55
-"""Shares of the laps. The closing rounds have the rest."""
-_DRAWS, _CLOSES, _WHOLE_CLOSES = 8, 4, 7
-"""Rounds. A race that opened with every setting draws none, and closes more slowly."""
-_AGAIN = 0.15
-"""The share of a drawing round that goes to settings that have run."""
-_ELITES = 8
-"""The mean place of the setting that a new one is drawn near."""
-_TRIES = 40
-_LAST = 3
-_MOST_DRAWN = 1000
-"""A budget that could try more settings than about this gives each new one more laps instead."""
+_INITIAL_FRACTION, _SAMPLING_FRACTION = 0.2, 0.55
+"""Fractions of the budget. The elimination rounds get the rest."""
+_SAMPLING_ROUNDS, _ELIMINATION_ROUNDS = 8, 4
+_ELIMINATION_ROUNDS_WITHOUT_SAMPLING = 7
+_REEVALUATION_FRACTION = 0.15
+"""The fraction of a sampling round that goes to settings that have already run."""
+_MEAN_PARENT_RANK = 8
+_PROPOSALS = 40
+_FINAL_CANDIDATES = 3
+_MAX_SAMPLED = 1000
+"""A budget that could sample more settings than about this gives each more replicates instead."""
 
 
 class Search:
-    """The rounds that spend `laps` more laps, none taking a setting past `most_laps`."""
+    """Plans rounds that spend `replicates` in all, and at most `max_replicates` on a setting."""
 
     def __init__(
-        self, race: Race, laps: int, most_laps: int, standings: Callable[[], Standings]
+        self, race: Race, replicates: int, max_replicates: int, ranking: Callable[[], Ranking]
     ) -> None:
         self._race, self._space = race, race.space
-        self._laps, self._most_laps = laps, most_laps
-        self._end = race.spent + laps
-        self._standings = standings
-        self._first_laps = min(most_laps, math.ceil(0.7 * laps / _MOST_DRAWN))
+        self._replicates, self._max_replicates = replicates, max_replicates
+        self._end = race.spent + replicates
+        self._ranking = ranking
+        self._initial_replicates = min(max_replicates, math.ceil(0.7 * replicates / _MAX_SAMPLED))
 
-    def rounds(self) -> Iterator[Planner]:
-        """Call each, or take its entries from a record, and play them before the next."""
-        untried = self._space.size - len(self._race.entrants)
-        closes = _WHOLE_CLOSES
-        if untried <= self._laps / 2:
-            yield self._everyone
+    def rounds(self) -> Iterator[RoundPlanner]:
+        """Yield a planner for each round. The caller runs the round before asking for the next."""
+        untried = self._space.size - len(self._race.candidates)
+        eliminations = _ELIMINATION_ROUNDS_WITHOUT_SAMPLING
+        if untried <= self._replicates / 2:
+            yield self._exhaustive_round
         else:
-            closes = _CLOSES
-            if not self._race.entrants:
-                yield self._opening
-            for number in range(_DRAWS):
-                yield partial(self._drawing, number)
-        widest = min(len(self._race.entrants), (self._end - self._race.spent) / closes / 1.5)
-        widths = np.geomspace(max(widest, _LAST), _LAST, closes)
+            eliminations = _ELIMINATION_ROUNDS
+            if not self._race.candidates:
+                yield self._initial_round
+            for number in range(_SAMPLING_ROUNDS):
+                yield partial(self._sampling_round, number)
+        widest = min(
+            len(self._race.candidates), (self._end - self._race.spent) / eliminations / 1.5
+        )
+        widths = np.geomspace(max(widest, _FINAL_CANDIDATES), _FINAL_CANDIDATES, eliminations)
         for number, width in enumerate(widths):
-            yield partial(self._closing, round(width), closes - number)
+            yield partial(self._elimination_round, round(width), eliminations - number)
 
-    def _everyone(self) -> list[Entry]:
+    def _exhaustive_round(self) -> list[Allocation]:
         every = itertools.chain(self._space.sampled, *(r.every() for r in self._space.open))
-        new = list(self._new(every))
-        laps = int(_OPENING * self._laps / max(self._space.size, 1))
-        return [Entry(draw, min(max(laps, 1), self._most_laps)) for draw in new]
+        new = list(self._untried(every))
+        replicates = int(_INITIAL_FRACTION * self._replicates / max(self._space.size, 1))
+        return [Allocation(draw, min(max(replicates, 1), self._max_replicates)) for draw in new]
 
-    def _opening(self) -> list[Entry]:
-        count = max(2, round(_OPENING * self._laps / self._first_laps))
+    def _initial_round(self) -> list[Allocation]:
+        count = max(2, round(_INITIAL_FRACTION * self._replicates / self._initial_replicates))
         by_region: dict[Region, list[Draw]] = {}
         for draw in self._space.sampled:
             by_region.setdefault(draw.region, []).append(draw)
         streams = [*by_region.values(), *(region.draws() for region in self._space.open)]
         # A bound on the draws, in case `exclude` at the top of the grid leaves out nearly all.
-        new = self._new(itertools.islice(interleave(streams), 2000 + 50 * count))
-        return [Entry(draw, self._first_laps) for draw in itertools.islice(new, count)]
+        new = self._untried(itertools.islice(interleave(streams), 2000 + 50 * count))
+        return [Allocation(draw, self._initial_replicates) for draw in itertools.islice(new, count)]
 
-    def _drawing(self, number: int) -> list[Entry]:
-        laps = min(math.ceil(_DRAWING * self._laps / _DRAWS), self._end - self._race.spent)
-        count = math.ceil((1 - _AGAIN) * laps) // self._first_laps
+    def _sampling_round(self, number: int) -> list[Allocation]:
+        replicates = min(
+            math.ceil(_SAMPLING_FRACTION * self._replicates / _SAMPLING_ROUNDS),
+            self._end - self._race.spent,
+        )
+        count = math.ceil((1 - _REEVALUATION_FRACTION) * replicates) // self._initial_replicates
         seed = [*divmod(self._space.grid.seed, 2**32), self._race.spent % 2**32]
         random = np.random.RandomState(seed)  # Its draws are the same in every NumPy.
-        spread = 0.3 * (0.1 / 0.3) ** (number / (_DRAWS - 1))
-        new = self._near_the_best(count, spread, random) if count else []
-        left = laps - len(new) * self._first_laps
-        return [Entry(draw, self._first_laps) for draw in new] + self._again(max(left, 1), left)
+        step_size = 0.3 * (0.1 / 0.3) ** (number / (_SAMPLING_ROUNDS - 1))
+        new = self._sample_near_best(count, step_size, random) if count else []
+        left = replicates - len(new) * self._initial_replicates
+        return [Allocation(draw, self._initial_replicates) for draw in new] + self._reevaluate(
+            max(left, 1), left
+        )
 
-    def _near_the_best(
-        self, count: int, spread: float, random: np.random.RandomState
+    def _sample_near_best(
+        self, count: int, step_size: float, random: np.random.RandomState
     ) -> list[Draw]:
-        """Each is the most promising of its own few dozen tries, which keeps them diverse."""
-        standings, space = self._standings(), self._space
-        best = [standings.entrants[i].draw for i in standings.hopeful.argsort(kind="stable")]
+        """Each new setting is the best of its own batch of proposals, which keeps them diverse."""
+        ranking, space = self._ranking(), self._space
+        best = [ranking.candidates[i].draw for i in ranking.lower_bounds.argsort(kind="stable")]
         parents = [draw for draw in best if draw.region in space.open and draw.region.dimensions]
-        waiting = list(self._new(iter(space.sampled)))
-        tries: list[tuple[Region, UnitPoint]] = []
-        for _ in range(count * _TRIES if parents or waiting else 0):
+        waiting = list(self._untried(iter(space.sampled)))
+        proposals: list[tuple[Region, UnitPoint]] = []
+        for _ in range(count * _PROPOSALS if parents or waiting else 0):
             if waiting and (not parents or random.random() < 0.5):
-                tries.append(waiting[random.randint(len(waiting))][:2])
+                proposals.append(waiting[random.randint(len(waiting))][:2])
             else:
-                parent = parents[int(random.exponential(_ELITES)) % len(parents)]
-                tries.append((parent.region, _moved(parent, spread, random)))
-        if not tries:
+                parent = parents[int(random.exponential(_MEAN_PARENT_RANK)) % len(parents)]
+                proposals.append((parent.region, _mutate(parent, step_size, random)))
+        if not proposals:
             return []
         chosen: dict[str, Draw] = {}
-        groups = standings.promise(tries).reshape(count, -1).argsort(axis=1, kind="stable")
-        for first, group in zip(itertools.count(0, _TRIES), groups, strict=False):
-            draws = (space.at(*tries[first + index]) for index in group)
-            for draw in self._new(filter(None, draws)):
+        groups = (
+            ranking.predict_lower_bounds(proposals)
+            .reshape(count, -1)
+            .argsort(axis=1, kind="stable")
+        )
+        for first, group in zip(itertools.count(0, _PROPOSALS), groups, strict=False):
+            draws = (space.at(*proposals[first + index]) for index in group)
+            for draw in self._untried(filter(None, draws)):
                 if chosen.setdefault(draw.setting.key, draw) is draw:
                     break
         return list(chosen.values())
 
-    def _closing(self, width: int, rounds_left: int) -> list[Entry]:
-        return self._again(width, (self._end - self._race.spent) // rounds_left)
+    def _elimination_round(self, width: int, rounds_left: int) -> list[Allocation]:
+        return self._reevaluate(width, (self._end - self._race.spent) // rounds_left)
 
-    def _again(self, width: int, laps: int) -> list[Entry]:
-        """Share laps among the most hopeful, the least tried first, so that they draw level."""
-        if laps <= 0:
+    def _reevaluate(self, width: int, replicates: int) -> list[Allocation]:
+        """Give replicates to the `width` best candidates, first to those that have the fewest."""
+        if replicates <= 0:
             return []
-        standings = self._standings()
-        order = (standings.entrants[i] for i in standings.hopeful.argsort(kind="stable"))
-        racing = [entrant for entrant in order if entrant.laps < self._most_laps]
-        had = np.array([entrant.laps for entrant in racing], int)
-        width = max(width, int((self._most_laps - had).cumsum().searchsorted(laps)) + 1)
-        had = had[:width]
-        levels = range(self._most_laps + 1)
-        level = bisect(levels, laps, key=lambda each: np.maximum(each - had, 0).sum()) - 1
-        have = np.maximum(had, level)
-        if level < self._most_laps:
-            have[np.flatnonzero(have == level)[: laps - (have - had).sum()]] += 1
-        return [Entry(racing[i].draw, int(have[i])) for i in np.flatnonzero(have > had)]
+        ranking = self._ranking()
+        order = (ranking.candidates[i] for i in ranking.lower_bounds.argsort(kind="stable"))
+        racing = [candidate for candidate in order if candidate.replicates < self._max_replicates]
+        current = np.array([candidate.replicates for candidate in racing], int)
+        width = max(
+            width, int((self._max_replicates - current).cumsum().searchsorted(replicates)) + 1
+        )
+        current = current[:width]
+        levels = range(self._max_replicates + 1)
+        level = bisect(levels, replicates, key=lambda each: np.maximum(each - current, 0).sum()) - 1
+        planned = np.maximum(current, level)
+        if level < self._max_replicates:
+            planned[np.flatnonzero(planned == level)[: replicates - (planned - current).sum()]] += 1
+        return [
+            Allocation(racing[i].draw, int(planned[i])) for i in np.flatnonzero(planned > current)
+        ]
 
-    def _new(self, draws: Iterator[Draw]) -> Iterator[Draw]:
+    def _untried(self, draws: Iterator[Draw]) -> Iterator[Draw]:
         seen = set()
         for draw in draws:
             key = draw.setting.key
-            if key not in seen and key not in self._race.entrants and self._space.admits(draw):
+            if key not in seen and key not in self._race.candidates and self._space.admits(draw):
                 seen.add(key)
                 yield draw
 
 
-def _moved(parent: Draw, spread: float, random: np.random.RandomState) -> UnitPoint:
+def _mutate(parent: Draw, step_size: float, random: np.random.RandomState) -> UnitPoint:
     """Numbers take a normal step of a random size, and categories are now and then redrawn."""
     count = len(parent.place)
-    moved = parent.place + spread * random.uniform(0.3, 1.5) * random.standard_normal(count)
+    moved = parent.place + step_size * random.uniform(0.3, 1.5) * random.standard_normal(count)
     redrawn = random.random(count)
     for index, dimension in enumerate(parent.region.dimensions):
         if not dimension.ordered or dimension.size <= 3:

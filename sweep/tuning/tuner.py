@@ -1,4 +1,4 @@
-"""`sweep.tune`: a race in a results directory."""
+"""`sweep.tune`: find the best algorithm setting of a grid by racing, within a budget of trials."""
 
 import operator
 import warnings
@@ -24,20 +24,20 @@ from sweep.store.backends.folder import Location
 from sweep.store.writer import Store
 from sweep.text import plural, printable
 from sweep.tuning import fairness, naming
-from sweep.tuning.arena import Arena
-from sweep.tuning.course import LEAST_LAPS, Course
+from sweep.tuning.evaluator import TrialEvaluator
 from sweep.tuning.journal import Journal
-from sweep.tuning.race import Race, fresh_trials
+from sweep.tuning.race import Race, holdout_trials
+from sweep.tuning.stages import MIN_REPLICATES, Stages
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """The end of a race."""
+    """The result of `sweep.tune`."""
 
     best: dict[str, Any]
-    """The choice as a block of a grid: `name` and the parameters."""
+    """The chosen setting as a block of a grid: `name` and the parameters."""
     trials: int
-    """Spent of the budget, whether they ran, failed or were stored already."""
+    """The trials charged to the budget, whether they ran, failed or were stored already."""
     failed: int
     budget: int
     settings: int
@@ -86,17 +86,19 @@ def tune_space(
     options: LaunchOptions,
     interrupts: Interrupts,
 ) -> Tuning:
-    budget = _checked(budget, len(space.functions))
-    cautions: list[str] = []
-    _caution(cautions, fairness.left_out(space))
-    tally = Progress(0, budget, visible=options["progress"])
+    budget = _checked_budget(budget, len(space.functions))
+    caveats: list[str] = []
+    _warn(caveats, fairness.excluded_settings_warning(space))
+    progress = Progress(0, budget, visible=options["progress"])
     with open_output(space.grid, out, options) as store:
         try:
             with interrupts.deferred(), ExitStack() as stack:
-                return _race(space, store, options, tally, interrupts, stack, cautions)
+                return _race(space, store, options, progress, interrupts, stack, caveats)
         except KeyboardInterrupt:
             again = resume_command(store, space.grid, options)
-            notify(f"Interrupted, after {tally.done:,} of {budget:,} trials. To go on:\n  {again}")
+            notify(
+                f"Interrupted, after {progress.done:,} of {budget:,} trials. To go on:\n  {again}"
+            )
             raise
 
 
@@ -104,87 +106,89 @@ def _race(
     space: SearchSpace,
     store: Store,
     options: LaunchOptions,
-    tally: Progress,
+    progress: Progress,
     interrupts: Interrupts,
     stack: ExitStack,
-    cautions: list[str],
+    caveats: list[str],
 ) -> Tuning:
-    budget, name = tally.total, partial(naming.setting_name, space)
+    budget, name = progress.total, partial(naming.setting_name, space)
     record = partial(record_launch, store, space.grid, trials=budget, budget=budget)
 
     @cache
     def pool() -> cluster.Pool:
         opened = stack.enter_context(connect(options))
         record(opened)
-        tally.say(_opening(space, budget, opened.description))
+        progress.say(_start_message(space, budget, opened.description))
         return opened
 
     journal = Journal(space, store, budget)
-    arena = Arena(space, store, pool, options, tally, interrupts)
-    race, log = Race(space, arena.run), journal.log
-    course = Course(race, journal.decide)
+    evaluator = TrialEvaluator(space, store, pool, options, progress, interrupts)
+    race, log = Race(space, evaluator.run), journal.log
+    stages = Stages(race, journal.decide)
     unequal = None
     for each in log.budgets:
-        for entries in course.run(each):
-            unequal = unequal or _caution(cautions, fairness.unequal_budgets(race, arena, name))
-            if journal.note(course, entries):
-                tally.say(printable(_ROUND.format(**log.course[-1])))
+        for allocations in stages.run(each):
+            unequal = unequal or _warn(caveats, fairness.unequal_budgets(race, evaluator, name))
+            if journal.log_round(stages, allocations):
+                progress.say(printable(_ROUND_MESSAGE.format(**log.course[-1])))
 
     record(None)
-    journal.finish(course)
-    arena.save_plan(log.spent)
+    journal.finish(stages)
+    evaluator.save_plan(log.spent)
     return Tuning(
-        best=naming.block_of(race.entrants[course.finalists[0].setting.key].draw),
+        best=naming.block_of(race.candidates[stages.finalists[0].setting.key].draw),
         trials=log.spent,
-        failed=tally.failed,
+        failed=progress.failed,
         budget=budget,
-        settings=len(race.entrants),
+        settings=len(race.candidates),
         test=log.test,
-        functions=list(_by_function(course, arena)),
+        functions=list(_by_function(stages, evaluator)),
         verdict=log.verdict,
-        warnings=cautions,
+        warnings=caveats,
         directory=store.folder.location,
     )
 
 
-_ROUND = "Round {round}, {trials:,} trials: {settings:,} raced, {tried:,} tried. Ahead: {leader}"
+_ROUND_MESSAGE = (
+    "Round {round}, {trials:,} trials: {settings:,} raced, {tried:,} tried. Ahead: {leader}"
+)
 
 
-def _checked(budget: Any, functions: int) -> int:
-    least = LEAST_LAPS * functions
+def _checked_budget(budget: Any, functions: int) -> int:
+    least = MIN_REPLICATES * functions
     if isinstance(budget, float) and budget.is_integer():
         budget = int(budget)
     if not hasattr(budget, "__index__") or not least <= budget <= limits.RACE_TRIALS:
         raise InputError(
-            f"The budget of a race on {plural(functions, 'function')} is a whole number of "
+            f"The budget of a race on {plural(functions, 'function')} is an integer number of "
             f"trials from {least:,} to {limits.RACE_TRIALS:,}, not {budget!r}."
         )
     return operator.index(budget)
 
 
-def _caution(cautions: list[str], text: str | None) -> str | None:
-    """Said at once, while there is time to stop the race."""
+def _warn(caveats: list[str], text: str | None) -> str | None:
+    """Warn at once, while there is time to stop the race, and keep the text for the result."""
     if text:
-        cautions.append(text)
+        caveats.append(text)
         warnings.warn(text, stacklevel=2)
     return text
 
 
-def _opening(space: SearchSpace, budget: int, place: str) -> str:
+def _start_message(space: SearchSpace, budget: int, where: str) -> str:
     settings = "continuous ranges" if space.size == np.inf else plural(int(space.size), "setting")
     return (
         f"Tuning over {settings} on {plural(len(space.functions), 'function')}, "
-        f"with at most {budget:,} trials, using {place}."
+        f"with at most {budget:,} trials, using {where}."
     )
 
 
-def _by_function(course: Course, arena: Arena) -> Iterator[dict[str, Any]]:
-    shown = {
-        each.role: arena.outcomes(each.setting, fresh_trials(0, each.values.shape[1]))[1]
-        for each in course.finalists
+def _by_function(stages: Stages, evaluator: TrialEvaluator) -> Iterator[dict[str, Any]]:
+    errors = {
+        each.role: evaluator.outcomes(each.setting, holdout_trials(0, each.values.shape[1]))[1]
+        for each in stages.finalists
         if each.role != "runner-up"
     }
-    for index, function in enumerate(naming.function_names(course.race.space.functions)):
-        finished = {role: table[index][~np.isnan(table[index])] for role, table in shown.items()}
+    for index, function in enumerate(naming.function_names(stages.race.space.functions)):
+        finished = {role: table[index][~np.isnan(table[index])] for role, table in errors.items()}
         means = {role: float(each.mean()) if each.size else None for role, each in finished.items()}
         yield {"function": function, **means}

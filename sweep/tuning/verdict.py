@@ -1,4 +1,4 @@
-"""What fresh trials say of a race's choice, beside the runners-up and the defaults."""
+"""Tests the tuner's chosen setting against the runners-up and the defaults on held-out trials."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,17 +7,17 @@ import numpy as np
 
 from sweep.analysis.statistics.significance import holm, wilcoxon
 from sweep.text import plural
-from sweep.tuning.course import Finalist
 from sweep.tuning.race import Values
+from sweep.tuning.stages import Finalist
 
 ALPHA = 0.05
 
 
-def tested(finalists: Sequence[Finalist], names: Sequence[str]) -> list[dict[str, Any]]:
-    """A row for each. `wins` is the share of instances on which the choice beat it, ties halved.
+def holdout_tests(finalists: Sequence[Finalist], names: Sequence[str]) -> list[dict[str, Any]]:
+    """A row for each finalist. `wins` is the fraction of instances on which the choice beat it.
 
-    `p` is of Wilcoxon's test on ranks within each function, which puts all functions on one
-    scale, after Holm's correction.
+    Ties count half. `p` is of Wilcoxon's test on ranks within each function, which puts all
+    functions on one scale, after Holm's correction.
     """
     values = np.array([finalist.values for finalist in finalists])
     by_instance = np.apply_along_axis(_ranks, 0, values)
@@ -31,10 +31,10 @@ def tested(finalists: Sequence[Finalist], names: Sequence[str]) -> list[dict[str
             "trials": finalist.values.size,
             "failures": int(np.isnan(finalist.values).sum()),
             "mean_rank": float(ranks.mean()),
-            "wins": share,
+            "wins": fraction,
             "p": p,
         }
-        for finalist, name, ranks, share, p in zip(
+        for finalist, name, ranks, fraction, p in zip(
             finalists,
             names,
             by_instance,
@@ -49,9 +49,9 @@ def verdict(rows: Sequence[dict[str, Any]]) -> str:
     sentences = [f"Each finalist ran {plural(rows[0]['trials'], 'fresh trial')}."]
     for row in rows:
         if row["role"] == "defaults":
-            figures = f"it won {row['wins']:.0%} of them, p = {row['p']:.2g}"
-            sentences.append(f"The choice {_stands(row)} the defaults: {figures}.")
-    others = {_stands(row) for row in rows if row["role"] == "runner-up"}
+            details = f"it won {row['wins']:.0%} of them, p = {row['p']:.2g}"
+            sentences.append(f"The choice {_comparison_verb(row)} the defaults: {details}.")
+    others = {_comparison_verb(row) for row in rows if row["role"] == "runner-up"}
     if "loses to" in others:
         sentences.append("A runner-up did better than the choice: raise the budget.")
     elif len(others) == 1:
@@ -61,7 +61,7 @@ def verdict(rows: Sequence[dict[str, Any]]) -> str:
     return " ".join(sentences)
 
 
-def _stands(row: dict[str, Any]) -> str:
+def _comparison_verb(row: dict[str, Any]) -> str:
     if row["p"] >= ALPHA:
         return "cannot be told from"
     return "beats" if row["wins"] > 0.5 else "loses to"

@@ -14,7 +14,7 @@ from sweep import InputError, RunError
 from sweep.grid import load_grid
 from sweep.run.recording.race_log import read_race
 from sweep.store import Results
-from sweep.tuning.arena import Arena
+from sweep.tuning.evaluator import TrialEvaluator
 from tests.support.scripted import scripting
 from tests.support.sweeps import bits, cli
 
@@ -222,7 +222,7 @@ def test_the_command_prints_a_block_that_loads_and_its_drawn_trials_replay(tmp_p
     words = ("tune", path, "--budget", 40, "--out", tmp_path / "out", "--serial")
     code, text, _ = cli(capsys, *words)
     (block,) = tomllib.loads(text[text.index("[[algorithms]]") :])["algorithms"]
-    with mock.patch.object(Arena, "_run", never):
+    with mock.patch.object(TrialEvaluator, "_run", never):
         printed = json.loads(cli(capsys, *words, "--json")[1])
     assert (code, printed["best"], printed["trials"]) == (0, block, 40)
     pasted = load_grid({"functions": {"name": "sphere", "dimensions": 2}, "algorithms": block})

@@ -1,6 +1,6 @@
-"""The place of the chosen setting among DS-PSO's 441, for a tenth of the full grid's trials.
+"""The rank of the chosen setting among DS-PSO's 441, for a tenth of the full grid's trials.
 
-    python -m benchmarks.tuning.places FOLDER
+    python -m benchmarks.tuning.chosen_rank FOLDER
 
 FOLDER keeps 250 real trials of every configuration. Each of 20 seeds deals 50 of them to the
 tuner and to the other ways of choosing, and the choices are judged on the other 200. Exits with 1
@@ -25,7 +25,7 @@ SEEDS = range(20)
 TOP = 0.03
 
 
-def places(errors: NDArray[np.float64], seed: int) -> dict[str, float]:
+def chosen_ranks(errors: NDArray[np.float64], seed: int) -> dict[str, float]:
     grid = load_grid(GRID)
     row = {pairing.algorithm.key: index for index, pairing in enumerate(grid.pairings)}
     dealt = errors[..., np.random.RandomState(seed).permutation(errors.shape[2])]
@@ -39,11 +39,11 @@ def places(errors: NDArray[np.float64], seed: int) -> dict[str, float]:
     chosen = {
         "sweep tune": row[tuned(load_space(GRID, {"seed": seed}), budget, replay).key],
         "plain halving": _halving(seen, budget),
-        "equal shares": mean_ranks(seen[..., : grid.trials // 10].mean(axis=2)).argmin(),
+        "equal allocation": mean_ranks(seen[..., : grid.trials // 10].mean(axis=2)).argmin(),
         "the full grid": mean_ranks(seen.mean(axis=2)).argmin(),
     }
-    place = stats.rankdata(mean_ranks(unseen.mean(axis=2)))
-    return {way: place[index] for way, index in chosen.items()}
+    rank = stats.rankdata(mean_ranks(unseen.mean(axis=2)))
+    return {way: rank[index] for way, index in chosen.items()}
 
 
 def _halving(errors: NDArray[np.float64], budget: int) -> int:
@@ -51,26 +51,28 @@ def _halving(errors: NDArray[np.float64], budget: int) -> int:
     settings, functions, most = errors.shape
     first = np.sort(errors[..., 0], axis=0)
     scores = np.mean([first[:, f].searchsorted(errors[:, f]) for f in range(functions)], axis=0)
-    alive, laps, left = np.arange(settings), 0, budget // functions
+    alive, replicates, left = np.arange(settings), 0, budget // functions
     for rounds in range(7, 0, -1):
-        more = min(max(1, left // rounds // len(alive)), most - laps)
-        laps, left = laps + more, left - more * len(alive)
-        alive = alive[scores[alive, :laps].mean(axis=1).argsort()][: -(-len(alive) // 2)]
+        more = min(max(1, left // rounds // len(alive)), most - replicates)
+        replicates, left = replicates + more, left - more * len(alive)
+        alive = alive[scores[alive, :replicates].mean(axis=1).argsort()][: -(-len(alive) // 2)]
     return int(alive[0])
 
 
 def main(folder: Path) -> bool:
     folder.mkdir(parents=True, exist_ok=True)
     errors = table(folder)
-    runs = [places(errors, seed) for seed in SEEDS]
+    runs = [chosen_ranks(errors, seed) for seed in SEEDS]
     median = {}
-    print(f"{'place of ' + str(len(errors)):16}median   mean  worst")
+    print(f"{'rank of ' + str(len(errors)):16}median   mean  worst")
     for way in runs[0]:
         each = [run[way] for run in runs]
         median[way] = np.median(each)
         print(f"{way:16}{median[way]:6.1f} {np.mean(each):6.1f} {max(each):6.1f}")
     enough = max(TOP * len(errors), median["the full grid"])
-    return bool(median["sweep tune"] <= enough and median["sweep tune"] < median["equal shares"])
+    return bool(
+        median["sweep tune"] <= enough and median["sweep tune"] < median["equal allocation"]
+    )
 
 
 if __name__ == "__main__":

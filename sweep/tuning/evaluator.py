@@ -1,4 +1,4 @@
-"""A race's trials as ordinary rows: found in the store, or else run and stored."""
+"""Gets the trials that the tuner asks for: loads those that are stored, and runs the rest."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -27,40 +27,44 @@ from sweep.store import Results
 from sweep.store.writer import Store, writing_to
 from sweep.tuning.race import Request, Values
 
-_READ = ("config_id", "trial", "best_value", "error", "evaluations")
-_BARE = Record(curve=False, best_position=False)
+_COLUMNS = ("config_id", "trial", "best_value", "error", "evaluations")
+_SCALARS_ONLY = Record(curve=False, best_position=False)
 
 
-class Outcome(NamedTuple):
+class TrialOutcome(NamedTuple):
+    """What the tuner needs to know of one trial."""
+
     merit: float
-    """What trials are ranked by. NaN is kept for a failure."""
-    shown: float
+    """What trials are ranked by. NaN marks a failure."""
+    error_or_value: float
     """The error or, where the optimum is unknown, the best value. Infinite if infeasible."""
     evaluations: float
 
 
-_FAILURE = Outcome(np.nan, np.nan, np.nan)
+_FAILURE = TrialOutcome(np.nan, np.nan, np.nan)
 
 
-class Arena:
+class TrialEvaluator:
+    """Loads or runs a race's trials. They are stored as the same rows that a launch writes."""
+
     def __init__(
         self,
         space: SearchSpace,
         store: Store,
         pool: Callable[[], cluster.Pool],
         options: LaunchOptions,
-        tally: Progress,
+        progress: Progress,
         interrupts: Interrupts,
     ) -> None:
-        """`pool` is asked for only if a trial has to run."""
+        """`pool` is called only if a trial has to run."""
         self._space, self._store, self._pool = space, store, pool
-        self._options, self._tally, self._interrupts = options, tally, interrupts
+        self._options, self._progress, self._interrupts = options, progress, interrupts
         self._job = job_for(space.grid)
         self._causes: set[str] = set()
-        self._outcomes: dict[str, dict[int, Outcome]] = {}
+        self._outcomes: dict[str, dict[int, TrialOutcome]] = {}
         self._configurations: dict[str, list[str]] = {}
         """The ids of each setting on every function."""
-        self._wanted: dict[str, list[int]] = {}
+        self._requested: dict[str, list[int]] = {}
         self._shared: list[pa.Table] = []
         self._reconcile(space.grid)
         self._results = Results(store.folder.location)
@@ -72,10 +76,10 @@ class Arena:
 
     def run(self, requests: Sequence[Request]) -> list[Values]:
         self._interrupts.check()
-        self._enter([setting for setting, _ in requests])
+        self._register([setting for setting, _ in requests])
         for setting, trials in requests:
-            self._wanted[setting.key] += trials
-        self.save_plan(self._tally.total)
+            self._requested[setting.key] += trials
+        self.save_plan(self._progress.total)
 
         last = max(max(trials, default=0) for _, trials in requests)
         done = np.ones((last + 1, len(requests), len(self._space.functions)), np.bool_)
@@ -83,18 +87,18 @@ class Arena:
             for function, config_id in enumerate(self._configurations[setting.key]):
                 known = self._outcomes[config_id]
                 done[trials, index, function] = [trial in known for trial in trials]
-                self._tally.done += sum(trial in known for trial in trials)
+                self._progress.done += sum(trial in known for trial in trials)
         if not done.all():
             self._run([setting for setting, _ in requests], done.reshape(last + 1, -1))
-        if not self._tally.done:
+        if not self._progress.done:
             raise RunError(
-                f"Stopped early: all {self._tally.failed:,} trials so far have failed, as shown "
+                f"Stopped early: all {self._progress.failed:,} trials so far have failed, as shown "
                 "above. Fix the cause, then run the same command again."
             )
         return [self.outcomes(setting, trials)[0] for setting, trials in requests]
 
     def outcomes(self, setting: Setting, trials: Sequence[int]) -> NDArray[np.float64]:
-        """Each field of `Outcome`, by function and trial."""
+        """Each field of `TrialOutcome`, by function and trial."""
         each = (self._outcomes[config_id] for config_id in self._configurations[setting.key])
         table = np.array([[known.get(trial, _FAILURE) for trial in trials] for known in each])
         return table.reshape(len(table), len(trials), len(_FAILURE)).transpose(2, 0, 1)
@@ -102,7 +106,7 @@ class Arena:
     def save_plan(self, total: int) -> None:
         """Tell `status` which trials belong to the race."""
         functions = len(self._space.functions)
-        numbers = [trials for trials in self._wanted.values() for _ in range(functions)]
+        numbers = [trials for trials in self._requested.values() for _ in range(functions)]
         plan = pa.concat_tables(self._shared).combine_chunks()
         for name, column in (
             ("trials", pa.repeat(self._space.grid.trials, len(plan))),
@@ -113,9 +117,9 @@ class Arena:
         with writing_to(self._store.folder):
             self._store.set_plan(plan)
 
-    def _enter(self, settings: Sequence[Setting]) -> None:
-        """Read what the store holds of the settings that are new to the race."""
-        new = [setting for setting in settings if setting.key not in self._wanted]
+    def _register(self, settings: Sequence[Setting]) -> None:
+        """Register the settings that are new to the race, and load their stored trials."""
+        new = [setting for setting in settings if setting.key not in self._requested]
         if not new:
             return
         grid, functions = self._space.grid_of(new), len(self._space.functions)
@@ -124,12 +128,12 @@ class Arena:
         self._outcomes |= {config_id: {} for config_id in ids}
         for index, setting in enumerate(new):
             self._configurations[setting.key] = ids[index * functions : (index + 1) * functions]
-            self._wanted[setting.key] = []
+            self._requested[setting.key] = []
         if not self._stored.isdisjoint(ids):
             self._reconcile(grid)
-            columns = [*_READ, *grid.optional_columns]
+            columns = [*_COLUMNS, *grid.optional_columns]
             ours = pc.field("config_id").isin(ids) & (pc.field("seed") == grid.seed)
-            self._note(self._results.read(columns, ours))
+            self._record(self._results.read(columns, ours))
 
     def _reconcile(self, grid: Grid) -> None:
         grid = replace(grid, trials=1)
@@ -138,19 +142,28 @@ class Arena:
 
     def _run(self, settings: Sequence[Setting], done: NDArray[np.bool_]) -> None:
         grid = self._space.grid_of(settings)
-        maker = RowBuilder(grid)
-        watch = _Watch(maker, done, self._causes, may_give_up=not self._tally.done)
-        pool, serial, tally = self._pool(), self._options["serial"], self._tally
+        builder = RowBuilder(grid)
+        monitor = _RoundMonitor(builder, done, self._causes, may_give_up=not self._progress.done)
+        pool, serial, progress = self._pool(), self._options["serial"], self._progress
         coordinate(
-            grid, maker, done, self._store, pool, serial, tally, self._interrupts, self._job, watch
+            grid,
+            builder,
+            done,
+            self._store,
+            pool,
+            serial,
+            progress,
+            self._interrupts,
+            self._job,
+            monitor,
         )
-        if watch.finished:
-            bare = RowBuilder(replace(grid, record=_BARE))
-            self._note(bare.results(watch.finished))
+        if monitor.finished:
+            bare = RowBuilder(replace(grid, record=_SCALARS_ONLY))
+            self._record(bare.results(monitor.finished))
 
-    def _note(self, rows: pa.Table) -> None:
+    def _record(self, rows: pa.Table) -> None:
         def column(name: str, otherwise: float | bool) -> NDArray[Any]:
-            if name not in (*_READ, *self._space.grid.optional_columns):  # Or a user's own.
+            if name not in (*_COLUMNS, *self._space.grid.optional_columns):  # Or a user's own.
                 return np.full(len(rows), otherwise)
             return rows[name].fill_null(otherwise).to_numpy()
 
@@ -158,26 +171,26 @@ class Arena:
         violation, maximized = column("violation", 0.0), column("maximized", False)
         merits = merit(best, violation, maximized)
         known = rows["error"].is_valid().to_numpy()
-        shown = np.where(known, column("error", np.nan), best)
+        error_or_value = np.where(known, column("error", np.nan), best)
         worst = np.where(maximized & ~known, -np.inf, np.inf)
         outcomes = zip(
             np.where(np.isnan(merits), np.inf, merits).tolist(),
-            np.where((violation > 0) | np.isnan(shown), worst, shown).tolist(),
+            np.where((violation > 0) | np.isnan(error_or_value), worst, error_or_value).tolist(),
             rows["evaluations"].to_pylist(),
             strict=True,
         )
         keys = zip(rows["config_id"].to_pylist(), rows["trial"].to_pylist(), strict=True)
         for (config_id, trial), outcome in zip(keys, outcomes, strict=True):
-            self._outcomes[config_id][trial] = Outcome(*outcome)
+            self._outcomes[config_id][trial] = TrialOutcome(*outcome)
 
 
-class _Watch(FailureMonitor):
+class _RoundMonitor(FailureMonitor):
     """Keeps a round's results, and shows each cause of failure once in the whole race."""
 
     def __init__(
-        self, maker: RowBuilder, done: NDArray[np.bool_], causes: set[str], may_give_up: bool
+        self, builder: RowBuilder, done: NDArray[np.bool_], causes: set[str], may_give_up: bool
     ) -> None:
-        super().__init__(maker.configurations, done, notify)
+        super().__init__(builder.configurations, done, notify)
         self._causes = causes
         self._something_works = not may_give_up
         self.finished: list[cluster.Report] = []

@@ -1,6 +1,6 @@
-"""Whether `importance` recovers the shares of a constructed problem.
+"""Whether `importance` recovers the variance fractions of a constructed problem.
 
-    python -m benchmarks.tuning.known_shares
+    python -m benchmarks.tuning.known_importance
 
 The result of a trial is Ishigami's function of three parameters, plus an effect of a category
 and noise. A fifth parameter does nothing. Ishigami's variances are known in closed form (Sobol
@@ -59,7 +59,7 @@ def worst(block: dict[str, Any], truth: dict[str, float], trials: int, budget: i
         misses.append(np.abs(table["share"] - wanted).max())
         covered += ((table["low"] <= wanted) & (wanted <= table["high"]))[wanted > 0].tolist()
     print(f"{table['method'].iloc[0]:6} largest miss {max(misses):.3f}", end="; ")
-    print(f"intervals that hold a true share: {sum(covered)} of {len(covered)}")
+    print(f"intervals that hold a true fraction: {sum(covered)} of {len(covered)}")
     return max(misses)
 
 
