@@ -14,8 +14,8 @@ from typing import Annotated, Any
 
 import typer
 
+from sweep.cli.printing import print_warning
 from sweep.errors import InputError, RunError
-from sweep.text import printable
 
 COMMANDS = (
     "init",
@@ -62,7 +62,7 @@ def _show_warning(
 ) -> None:
     """Print this package's warnings as plain messages, and others with their source line."""
     if Path(file).is_relative_to(Path(__file__).parents[1]):
-        print(f"warning: {printable(str(message))}", file=sys.stderr)
+        print_warning(message)
     else:
         usual(message, kind, file, *more)
 

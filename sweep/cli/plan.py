@@ -1,7 +1,6 @@
 """The `sweep plan` command."""
 
 import json
-import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Unpack
@@ -9,6 +8,7 @@ from typing import Annotated, Unpack
 import typer
 
 from sweep.cli.flags import takes_flags
+from sweep.cli.printing import print_warning
 from sweep.run.options import GridOptions
 from sweep.text import plural
 
@@ -43,7 +43,7 @@ def plan(
     if result.estimated_seconds is not None:
         print(f"About {_format_duration(result.estimated_seconds)} on one core of this machine")
     for warning in result.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        print_warning(warning)
 
 
 def _format_duration(seconds: float) -> str:

@@ -1,4 +1,4 @@
-"""The arguments and output handling that the analysis commands share."""
+"""The arguments and output handling that several commands share."""
 
 import sys
 import warnings
@@ -10,6 +10,7 @@ from typing import Annotated, Literal
 import typer
 
 from sweep.errors import InputError
+from sweep.text import printable
 
 _SUFFIXES = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
 
@@ -45,10 +46,13 @@ def write_output(text: str, output: str | None) -> None:
 @contextmanager
 def warnings_on_stderr() -> Iterator[None]:
     """Print the warnings last, where a long table does not scroll them away."""
-    from sweep.text import printable
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         yield
     for message in dict.fromkeys(str(warning.message) for warning in caught):
-        print(f"warning: {printable(message)}", file=sys.stderr)
+        print_warning(message)
+
+
+def print_warning(message: object) -> None:
+    print(f"warning: {printable(str(message))}", file=sys.stderr)

@@ -9,8 +9,9 @@ import typer
 
 from sweep.cli.flags import takes_flags
 from sweep.cli.launch import Out
+from sweep.cli.printing import print_warning
 from sweep.run.options import LaunchOptions
-from sweep.text import plural, printable
+from sweep.text import plural
 
 if TYPE_CHECKING:
     from sweep.tuning.tuner import Tuning
@@ -62,7 +63,7 @@ def _print_result(result: "Tuning", as_json: bool = False) -> None:
             print(f"  {shell_command(name, result.directory)}")
         print(f"\n{result.block}")
     for text in result.warnings:
-        print(f"warning: {printable(text)}", file=sys.stderr)
+        print_warning(text)
     if result.failed:
         print(
             f"{result.failed:,} failed, and ranked last. For the causes:\n"

@@ -35,7 +35,7 @@ class Stages:
         """`decide` can replace a round's plan with the one that an earlier run recorded."""
         self.race = race
         self.finalists: list[Finalist] = []
-        """Once a budget is spent: the choice first, then the runners-up and the defaults."""
+        """After `run`: the chosen setting first, then the runners-up and the defaults."""
         self._decide = decide or (lambda planner: planner())
         self._ranking: tuple[int, Ranking] | None = None
 

@@ -61,7 +61,7 @@ def test_a_best_is_the_typical_best_of_the_papers_count():
     assert cell.high == pytest.approx(1 - 0.005 ** (1 / 20), rel=0.08)
 
 
-def test_the_lowest_of_many_means_flatters_itself():
+def test_the_lowest_of_many_means_is_biased():
     sample = np.linspace(0, 2, 50)
     one, many = (judge(MEAN, Given(a=[sample] * count)) for count in (1, 40))
     assert many.high < 1 < one.high

@@ -203,7 +203,7 @@ def test_what_the_top_of_the_grid_excludes_is_never_run(tmp_path):
     [
         ({}, 100, "nothing to tune"),
         (OPEN, 11, "from 12 to 1,000,000, not 11"),
-        (OPEN, "many", "whole number"),
+        (OPEN, "many", "an integer"),
         (OPEN | {"static_size": 3}, 100, "must be even"),
     ],
 )

@@ -6,15 +6,10 @@ from typing import Any
 import pandas as pd
 
 from sweep.analysis.output import tables
-from sweep.analysis.reading.study import Study
 
 _MAX_ROWS = 4_000
 _MAX_CELLS = 60_000
 _MAIN_STATISTICS = ["mean", "std", "median"]
-
-
-def parameters_of(study: Study) -> list[str]:
-    return [name for name in study.algorithm_columns if name not in ("algorithm", "label")]
 
 
 def layout(table: pd.DataFrame, parameters: Sequence[str] = ()) -> dict[str, Any]:

@@ -60,6 +60,11 @@ class Study:
     def problems(self) -> list[str]:
         return self.rows[PROBLEM].drop_duplicates().sort_values().tolist()
 
+    @property
+    def parameters(self) -> list[str]:
+        """The algorithm parameters that vary."""
+        return [name for name in self.algorithm_columns if name not in ("algorithm", "label")]
+
     def rows_with_tolerance(self, tolerance: float) -> pd.DataFrame:
         """The rows, with errors below the tolerance set to zero."""
         if not 0 <= tolerance < np.inf:

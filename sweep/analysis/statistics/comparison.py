@@ -25,6 +25,7 @@ from sweep.options import takes_options
 from sweep.text import plural
 
 UNTESTED = "too few trials"
+OPPOSITE_VERDICT = {"win": "loss", "loss": "win"}
 _MAX_TESTS = 50_000
 _TESTS = {"mann-whitney": significance.mann_whitney, "wilcoxon": significance.wilcoxon}
 _CORRECTIONS = {
@@ -232,7 +233,7 @@ def count_wins(
     """Wins, ties and losses in these tests, the most successful contender first."""
     sides = tests[["a", "verdict"]]
     if baseline is None:
-        mirrored = tests["verdict"].replace({"win": "loss", "loss": "win"})
+        mirrored = tests["verdict"].replace(OPPOSITE_VERDICT)
         sides = pd.concat([sides, pd.DataFrame({"a": tests["b"], "verdict": mirrored})])
     names = [name for name in contenders if name != baseline]
     counts = sides.value_counts().unstack(fill_value=0)

@@ -32,7 +32,8 @@ class Selection:
             return None
         return (
             f"Each result is the best of up to {most:,} settings, chosen on these same trials, "
-            "which flatters it. Use --holdout to choose on half of the trials and test on the rest."
+            "so it is optimistic. Use --holdout to choose on half of the trials, and test on the "
+            "rest."
         )
 
 

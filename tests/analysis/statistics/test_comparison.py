@@ -139,9 +139,9 @@ def test_a_holdout_undoes_the_luck_of_the_best_of_many(tmp_path):
         return 10 if trial.trial % 2 else 1
 
     scripted(tmp_path, {"trials": 16, "algorithms": blocks}, error)
-    flattered, honest = sweep.compare(tmp_path), sweep.compare(tmp_path, holdout=True)
-    assert flattered.tests["verdict"].tolist() == ["win"]
-    assert "best of up to 2 settings" in caveats(flattered)
+    biased, honest = sweep.compare(tmp_path), sweep.compare(tmp_path, holdout=True)
+    assert biased.tests["verdict"].tolist() == ["win"]
+    assert "best of up to 2 settings" in caveats(biased)
     assert honest.tests[["count_a", "verdict"]].values.tolist() == [[8, "tie"]]
     assert honest.warnings == ()
 

@@ -60,7 +60,7 @@ class AnalysisSnapshot:
                 text for text in caveats if text and not text.startswith(status.directory)
             ],
             "functions": self._study.problems,
-            "parameters": html_tables.parameters_of(self._study),
+            "parameters": self._study.parameters,
         }
 
     def settings(self, query: str, sort: str, descending: bool, page: int) -> dict[str, Any]:
@@ -78,9 +78,7 @@ class AnalysisSnapshot:
             table = table.iloc[np.lexsort([order, table[sort].isna().to_numpy()])]
         page = max(0, min(page, (len(table) - 1) // PAGE_SIZE))
         part = table.iloc[page * PAGE_SIZE : (page + 1) * PAGE_SIZE]
-        laid = html_tables.layout(
-            part.drop(columns="config_id"), html_tables.parameters_of(self._study)
-        )
+        laid = html_tables.layout(part.drop(columns="config_id"), self._study.parameters)
         paging = {"total": len(table), "page": page, "first": page * PAGE_SIZE}
         return laid | paging | {"keys": part["config_id"].tolist()}
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sweep.analysis.options import Statistic
+from sweep.analysis.options import TARGET, Statistic
 from sweep.analysis.output.paper_table.published_cells import quoted_cells
 from sweep.analysis.reading import filters, groups
 from sweep.analysis.reading.budgets import unequal_budgets
@@ -134,7 +134,7 @@ def _our_cells(selection: Selection, rows: pd.DataFrame, statistic: Statistic) -
         sign=rows[SIGN].groupby(codes).min(),
         sort_value=group_statistics.ranking_statistics(rows, codes)[statistic],
         evaluations=rows["evaluations"].astype(float).groupby(codes).max(),
-        unsolved=(~(rows["error"] <= 1e-8) & ~rows[FAILED]).groupby(codes).any(),
+        unsolved=(~(rows["error"] <= TARGET) & ~rows[FAILED]).groupby(codes).any(),
         optimum=rows["optimum"].groupby(codes).max(),
     )
 

@@ -84,7 +84,7 @@ def report(
         tuning=tuning,
         figures=sections,
         omissions=drawing.omissions,
-        parameters=html_tables.parameters_of(study),
+        parameters=study.parameters,
         configurations=grouped_table(study, None, target),
         failures=provenance.failures(study),
         origins=[provenance.origin(store) for store in study.stores],

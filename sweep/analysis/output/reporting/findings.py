@@ -12,6 +12,7 @@ from sweep.analysis.reading.list_columns import NoCurvesError
 from sweep.analysis.reading.loading import FAILED
 from sweep.analysis.reading.study import CONTENDER, PROBLEM, SETTING, SIGN, Study
 from sweep.analysis.statistics.comparison import (
+    OPPOSITE_VERDICT,
     Comparison,
     ComparisonMethod,
     NothingToCompareError,
@@ -26,7 +27,6 @@ from sweep.errors import InputError
 from sweep.text import plural
 
 _MAX_NAMES = 3
-_OPPOSITE = {"win": "loss", "loss": "win"}
 
 
 class Findings:
@@ -58,14 +58,14 @@ class Findings:
         if self.comparison is None:
             return
         yield from self._overall(self.comparison)
-        decided = self.comparison.tests["verdict"].isin(list(_OPPOSITE))
+        decided = self.comparison.tests["verdict"].isin(list(OPPOSITE_VERDICT))
         yield f"Significant differences: {decided.sum():,} of {plural(len(decided), 'test')}."
         for condition, again in self.rechecks.items():
             both = self.comparison.tests.merge(again.tests, on=["function", "a", "b"])
             before, after = both["verdict_x"], both["verdict_y"]
-            kept = (before.isin(list(_OPPOSITE)) & (before == after)).sum()
-            reversals = (before.map(_OPPOSITE) == after).sum()
-            new = ((before == "tie") & after.isin(list(_OPPOSITE))).sum()
+            kept = (before.isin(list(OPPOSITE_VERDICT)) & (before == after)).sum()
+            reversals = (before.map(OPPOSITE_VERDICT) == after).sum()
+            new = ((before == "tie") & after.isin(list(OPPOSITE_VERDICT))).sum()
             first = f" First by mean rank: {_top_ranked(again)}." if len(again.ranks) > 1 else ""
             weak = " The trials are too few for some of these tests." * bool(
                 underpowered(again.tests)
@@ -77,10 +77,8 @@ class Findings:
 
     def leaders(self) -> pd.DataFrame:
         """For each function, the best contender and its wins, ties and losses in the tests."""
-        rows, statistic = (
-            self.selection.study.rows_with_tolerance(self._method.tolerance),
-            self.selection.statistic,
-        )
+        rows = self.selection.study.rows_with_tolerance(self._method.tolerance)
+        statistic = self.selection.statistic
         codes, chosen = groups.group(rows, [PROBLEM, CONTENDER])
         scores = ranking_statistics(rows, codes)
         order = np.lexsort([scores["mean"], scores[statistic]])
@@ -99,7 +97,7 @@ class Findings:
             tests = self.comparison.tests.copy()
             tests["negligible"] = negligible(tests, self.selection)
             mirrored = tests.rename(columns={"a": "b", "b": "a"})
-            mirrored["verdict"] = tests["verdict"].replace(_OPPOSITE)
+            mirrored["verdict"] = tests["verdict"].replace(OPPOSITE_VERDICT)
             sides = pd.concat([tests, mirrored]).sort_index().groupby(["function", "a"])
             leader_tests = [
                 sides.get_group(key) if key in sides.groups else tests.head(0)

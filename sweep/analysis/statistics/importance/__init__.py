@@ -103,7 +103,7 @@ def _designs(study: Study) -> Iterator[_TrialGroup]:
     logs = races(study.stores)
     opening = {config for race in logs for config in race.opening}
     defaults = {config for race in logs for config in race.defaults}
-    parameters = [name for name in study.algorithm_columns if name not in ("algorithm", "label")]
+    parameters = study.parameters
 
     def design(rows: pd.DataFrame) -> _TrialGroup:
         setting, settings = groups.group(rows[parameters], parameters)
