@@ -5,9 +5,9 @@
             if report is not None:
                 store(report.value, report.failures)
 
-The calling process never imports Ray. A batch travels through these modules:
+The calling process never imports Ray. A batch passes through these modules:
 
-    pool -> link -> driver -> (Ray) -> supervisor -> child -> work
+    pool -> driver.connection -> driver.server -> (Ray) -> worker.supervisor -> worker.child
 """
 
 from cluster.pool import Pool, connect, start_early

@@ -1,4 +1,4 @@
-"""How many CPUs this process was given, which on a shared machine is not how many there are."""
+"""Count the CPUs that this process may use, which can be fewer than the machine has."""
 
 import contextlib
 import os
@@ -9,7 +9,7 @@ PROC = Path("/proc/self")
 
 
 def given_cpus() -> int:
-    """The least that affinity, cpuset, quota and SLURM allow, and at least one."""
+    """The fewest that affinity, cpuset, quota and SLURM allow, and at least one."""
     # A cpuset shows in the affinity.
     limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()]
     allocated = os.environ.get("SLURM_CPUS_ON_NODE", "")  # not every site confines its jobs
@@ -27,7 +27,7 @@ def _quotas() -> Iterator[float]:
 
 
 def _control_groups() -> Iterator[Path]:
-    """The folders of our groups and of all above them, in either version of cgroups."""
+    """The folders of this process's cgroups and their ancestors, in cgroup v1 or v2."""
     try:
         groups, mounts = (
             (PROC / name).read_text(errors="replace").splitlines()
@@ -40,10 +40,10 @@ def _control_groups() -> Iterator[Path]:
         _, controllers, path = line.split(":", 2)
         paths |= dict.fromkeys(controllers.split(","), PurePosixPath(path))
     for line in mounts:
-        place, _, system = line.partition(" - ")
+        fields, _, system = line.partition(" - ")
         kind, options = system.split()[0], system.split()[-1].split(",")
         if kind == "cgroup2" or (kind == "cgroup" and "cpu" in options):
-            root, mount = place.split()[3:5]
+            root, mount = fields.split()[3:5]
             own = paths.get("" if kind == "cgroup2" else "cpu", PurePosixPath(root))
             below = own.relative_to(root) if own.is_relative_to(root) else PurePosixPath()
             yield from (Path(mount, each) for each in (below, *below.parents))

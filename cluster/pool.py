@@ -1,4 +1,4 @@
-"""Pools: somewhere to run batches, with a bounded number of them in flight."""
+"""Worker pools, serial or on Ray, which run batches with a bounded number in flight."""
 
 import dataclasses
 import itertools
@@ -16,13 +16,15 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from cluster import remote, shipping
-from cluster.gauges import POST_SECONDS
-from cluster.link import PACKAGE, Link, ProcessLink, ThreadLink
-from cluster.retries import Batch, settle
+from cluster import shipping
+from cluster.cleanup import PACKAGE
+from cluster.driver.connection import DriverConnection, DriverProcess, DriverThread
+from cluster.ray import remote
+from cluster.retries import Batch, handle_reply
 from cluster.slurm import allocation
-from cluster.supervisor import Plan
 from cluster.work import ClusterError, Job, Report, run_batch
+from cluster.worker.progress import PUBLISH_SECONDS
+from cluster.worker.supervisor import JobPayload
 
 TICK_SECONDS = 0.25
 START_SECONDS = 120.0
@@ -30,6 +32,8 @@ SILENCE_SECONDS = 60.0
 
 
 class Pool(ABC):
+    """Runs the batches of a job, and reports their results."""
+
     description: str
     """Where the work runs, in a few words for the user."""
     cpus: int
@@ -38,8 +42,8 @@ class Pool(ABC):
     """Whether Ray is up."""
 
     @abstractmethod
-    def gauges(self) -> list[int]:
-        """`Job.gauge` of items that have been running for a while. Any thread may ask."""
+    def item_progress(self) -> list[int]:
+        """`Job.progress` of items that have been running for a while. Any thread may ask."""
 
     @abstractmethod
     def run(
@@ -47,9 +51,9 @@ class Pool(ABC):
     ) -> Generator[Report | None, None, None]:
         """Yield reports as they come, and None after every quarter second without one.
 
-        A batch is any sequence that can be sliced and pickled. It is drawn only when there is
-        room for it, so its size can follow the reports so far. Leaving the loop abandons the
-        batches in flight. Raises `ClusterError` if Ray does not come up, or is lost.
+        A batch is any sequence that can be sliced and pickled. It is taken from `batches` only
+        when there is room for it, so its size can follow the reports so far. Leaving the loop
+        abandons the batches in flight. Raises `ClusterError` if Ray fails to start, or is lost.
         """
 
 
@@ -69,43 +73,43 @@ def connect(
         return
     if os.name != "posix":
         raise ClusterError("parallel runs need Linux or macOS: use WSL, Docker or a serial run")
-    link: Link
-    # A private Ray has a borrowed home.
+    driver: DriverConnection
+    # A private Ray runs with a temporary HOME, but items get the real one.
     environment = {"HOME": os.path.expanduser("~")}  # noqa: PTH111
     if (address := _resolved(address)) is None:
-        link, description, environment = ThreadLink(), "the Ray of this process", {}
+        driver, description, environment = DriverThread(), "the Ray of this process", {}
     elif address == allocation.ADDRESS:
         allocation.require_allocation()
-        link = ProcessLink(address, None)
+        driver = DriverProcess(address, None)
         description = f"the nodes of SLURM job {os.environ['SLURM_JOB_ID']}"
     elif address != "local":
         if address != "auto":
             remote.endpoint(address)
-        link, description, environment = ProcessLink(address, None), f"Ray at {address}", {}
+        driver, description, environment = DriverProcess(address, None), f"Ray at {address}", {}
     else:
-        if workers and workers > (most := _most_workers()):
+        if workers and workers > (most := _max_workers()):
             raise ClusterError(
                 f"{workers:,} workers are too many for the {os.cpu_count()} CPUs of this machine. "
                 f"Each is a process: ask for {most} at most, or join a cluster."
             )
-        link = _early.pop(workers) if workers in _early else ProcessLink(None, workers)
+        driver = _early.pop(workers) if workers in _early else DriverProcess(None, workers)
         description = "a local Ray"
         workers = None  # Ray itself now holds the limit.
     try:
-        yield RayPool(link, description, workers, environment)
+        yield RayPool(driver, description, workers, environment)
     finally:
-        link.close()
+        driver.close()
 
 
-_early: dict[int | None, Link] = {}
+_early: dict[int | None, DriverConnection] = {}
 
 
 @contextmanager
 def start_early(address: str | None, workers: int | None) -> Iterator[None]:
     """If `connect` with these arguments would start a local Ray, start it now, for it to take."""
-    sensible = workers is None or 0 < workers <= _most_workers()
+    sensible = workers is None or 0 < workers <= _max_workers()
     if os.name == "posix" and sensible and _resolved(address) == "local":
-        _early[workers] = ProcessLink(None, workers)
+        _early[workers] = DriverProcess(None, workers)
     try:
         yield
     finally:
@@ -120,101 +124,110 @@ def _resolved(address: str | None) -> str | None:
     return address or os.environ.get("RAY_ADDRESS") or "local"
 
 
-def _most_workers() -> int:
+def _max_workers() -> int:
     return max(32, 4 * (os.cpu_count() or 1))
 
 
 class SerialPool(Pool):
+    """Runs batches in this process, without Ray."""
+
     description = "this process"
     cpus = 1
     ready = True
     _job: Job | None = None
-    _progress: Sequence[float] = (0.0, 0.0)
+    _state: Sequence[float] = (0.0, 0.0)
 
-    def gauges(self) -> list[int]:
-        started, gauge = self._progress[1], self._job.gauge if self._job else None
-        reading = gauge() if gauge and 0 < started < time.monotonic() - POST_SECONDS else None
-        return [] if reading is None else [reading]
+    def item_progress(self) -> list[int]:
+        started, progress = self._state[1], self._job.progress if self._job else None
+        is_slow = 0 < started < time.monotonic() - PUBLISH_SECONDS
+        count = progress() if progress and is_slow else None
+        return [] if count is None else [count]
 
     def run(
         self, job: Job, batches: Iterable[Sequence[Any]]
     ) -> Generator[Report | None, None, None]:
-        self._job, self._progress = job, (progress := [0.0, 0.0])
+        self._job, self._state = job, (state := [0.0, 0.0])
         for batch in batches:
             while batch:
-                outcome = run_batch(job, batch, progress)
-                yield outcome.report(batch, socket.gethostname())
-                batch = batch[outcome.started :]
+                result = run_batch(job, batch, state)
+                yield result.report(batch, socket.gethostname())
+                batch = batch[result.started :]
 
 
 class RayPool(Pool):
+    """Runs batches on Ray through a driver, and retries those that fail to finish."""
+
     def __init__(
-        self, link: Link, description: str, workers: int | None, environment: dict[str, str]
+        self,
+        driver: DriverConnection,
+        description: str,
+        workers: int | None,
+        environment: dict[str, str],
     ) -> None:
         self.description = description
         self.cpus = 0
         self.ready = False
-        self._link = link
+        self._driver = driver
         self._workers = workers
         self._environment = environment
         self._numbers = itertools.count()
         self._job: Job | None = None
-        self._window = 0
+        self._max_in_flight = 0
         self._silence = 0.0
-        self._gauges: list[int] = []
+        self._item_progress: list[int] = []
 
-    def gauges(self) -> list[int]:
-        return self._gauges
+    def item_progress(self) -> list[int]:
+        return self._item_progress
 
     def run(
         self, job: Job, batches: Iterable[Sequence[Any]]
     ) -> Generator[Report | None, None, None]:
-        if job is not self._job:  # The same job again finds its workers warm.
-            self._link.send("plan", self._plan(job))
+        if job is not self._job:  # Workers keep their child processes for the same job.
+            self._driver.send("job", self._payload(job))
             self._job = job
         fresh = (Batch(items) for items in batches if items)
-        again: deque[Batch] = deque()
-        flying: dict[int, Batch] = {}
+        pending: deque[Batch] = deque()
+        in_flight: dict[int, Batch] = {}
         last_yield = time.monotonic()
         try:
             while True:
-                while len(flying) < self._window:
-                    batch = again.popleft() if again else next(fresh, None)
+                while len(in_flight) < self._max_in_flight:
+                    batch = pending.popleft() if pending else next(fresh, None)
                     if batch is None:
                         break
-                    flying[number := next(self._numbers)] = batch
-                    self._link.send("batch", number, pickle.dumps(batch.items, protocol=5))
-                if self.ready and not flying:
+                    in_flight[number := next(self._numbers)] = batch
+                    self._driver.send("batch", number, pickle.dumps(batch.items, protocol=5))
+                if self.ready and not in_flight:
                     return
 
                 report = None
                 match self._receive():
-                    case ("reply", number, reply) if number in flying:
+                    case ("reply", number, reply) if number in in_flight:
                         if reply["status"] in ("done", "fatal"):
                             sys.stderr.write(reply["output"])
-                        report, retries = settle(flying.pop(number), reply)
-                        again.extend(retries)
+                        report, retries = handle_reply(in_flight.pop(number), reply)
+                        pending.extend(retries)
                 if report is not None or time.monotonic() - last_yield >= TICK_SECONDS:
                     last_yield = time.monotonic()
                     yield report
         finally:
-            if flying:
-                self._link.send("cancel")
+            if in_flight:
+                self._driver.send("cancel")
 
     def _receive(self) -> Any:
-        message = self._link.receive(TICK_SECONDS)
+        message = self._driver.receive(TICK_SECONDS)
         match message:
             case ("error", text):
                 raise ClusterError(text)
             case ("notice", text):
                 print(text, file=sys.stderr)
-            case ("gauges", readings):
-                self._gauges = readings
+            case ("progress", counts):
+                self._item_progress = counts
             case ("cpus", count):
                 self._resize(count)
                 self._silence = 0.0
             case None:
-                # Counted in waits, not by the clock: a laptop's sleep is no silence of Ray's.
+                # Count waits, not clock time, so that a suspended laptop does not time out.
                 self._silence += TICK_SECONDS
                 if self._silence > (SILENCE_SECONDS if self.ready else START_SECONDS):
                     raise ClusterError(
@@ -229,16 +242,16 @@ class RayPool(Pool):
         """
         self.ready = True
         self.cpus = min(cpus, self._workers or cpus)
-        self._window = max(2 * cpus, 2)
+        self._max_in_flight = max(2 * cpus, 2)
         if self._workers is not None:
-            self._window = min(self._window, self._workers)
+            self._max_in_flight = min(self._max_in_flight, self._workers)
 
-    def _plan(self, job: Job) -> Plan:
-        return Plan(
-            run=uuid.uuid4().hex,
+    def _payload(self, job: Job) -> JobPayload:
+        return JobPayload(
+            run_id=uuid.uuid4().hex,
             job=pickle.dumps(dataclasses.replace(job, code=(), environment={})),
             timeout=job.timeout,
-            bundles=shipping.pack([PACKAGE, *job.code]),
+            archives=shipping.pack([PACKAGE, *job.code]),
             libraries={name: metadata.version(name) for name in job.libraries},
             environment={**self._environment, **job.environment},
             origin=(socket.gethostname(), sys.executable),

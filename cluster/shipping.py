@@ -1,4 +1,4 @@
-"""Carry Python code to nodes that have neither an installation of it nor a shared disk.
+"""Send Python code to nodes that have neither an installation of it nor a shared disk.
 
 This module is itself pickled by value, so it imports only the standard library.
 """
@@ -9,74 +9,76 @@ import os
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TypedDict
 
 
-class Bundle(TypedDict):
-    """Packages and modules that sit side by side in one folder."""
+class CodeArchive(TypedDict):
+    """A zip file of packages and modules from one folder, with the hash of their content."""
 
     folder: str
     names: list[str]
     digest: str
-    archive: bytes
+    data: bytes
 
 
-def pack(paths: Iterable[Path]) -> list[Bundle]:
-    """Bundle package folders and module files, keeping neighbours together."""
+def pack(paths: Iterable[Path]) -> list[CodeArchive]:
+    """Zip package folders and module files, into one archive for each parent folder."""
     folders: dict[Path, list[str]] = {}
     for path in sorted({path.absolute() for path in paths}):
         folders.setdefault(path.parent, []).append(path.name)
-    bundles = []
-    for folder, names in folders.items():
-        files = _read(folder, names)
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            for name, content in files.items():
-                archive.writestr(name, content)
-        bundles.append(
-            Bundle(folder=str(folder), names=names, digest=_hash(files), archive=buffer.getvalue())
-        )
-    return bundles
+    return [
+        CodeArchive(folder=str(folder), names=names, digest=_hash(files), data=zip_files(files))
+        for folder, names in folders.items()
+        for files in [_read(folder, names)]
+    ]
 
 
-def unpack(bundle: Bundle, folder: Path) -> None:
-    zipfile.ZipFile(io.BytesIO(bundle["archive"])).extractall(folder)
+def zip_files(files: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
 
 
-def install(bundle: Bundle) -> Path:
-    """Return a folder of this node that holds the bundle.
+def unpack(archive: CodeArchive, folder: Path) -> None:
+    zipfile.ZipFile(io.BytesIO(archive["data"])).extractall(folder)
+
+
+def install(archive: CodeArchive) -> Path:
+    """Return a folder of this node that holds the archive.
 
     The folder is the same for every worker and every run, so that caches keyed on source paths
     stay warm: the original one if it is here and unchanged, else one named after the content.
     """
-    if _holds(Path(bundle["folder"]), bundle):
-        return Path(bundle["folder"])
+    if _is_installed(Path(archive["folder"]), archive):
+        return Path(archive["folder"])
     import fcntl
 
-    shelf = _shelf()
-    target = shelf / bundle["digest"]
-    with (shelf / "lock").open("w") as lock:
+    cache = _cache_folder()
+    target = cache / archive["digest"]
+    with (cache / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        if not _holds(target, bundle):
+        if not _is_installed(target, archive):
             shutil.rmtree(target, ignore_errors=True)
-            unpack(bundle, target)
+            unpack(archive, target)
     return target
 
 
-def _shelf() -> Path:
-    shelf = Path(tempfile.gettempdir()) / f"pso-sweep-code-{os.getuid()}"
-    shelf.mkdir(mode=0o700, exist_ok=True)
-    status = shelf.lstat()
+def _cache_folder() -> Path:
+    cache = Path(tempfile.gettempdir()) / f"pso-sweep-code-{os.getuid()}"
+    cache.mkdir(mode=0o700, exist_ok=True)
+    status = cache.lstat()
     if status.st_uid != os.getuid() or status.st_mode & 0o022:
-        raise PermissionError(f"others can write to {shelf}; remove it, or set TMPDIR")
-    return shelf
+        raise PermissionError(f"others can write to {cache}; remove it, or set TMPDIR")
+    return cache
 
 
-def _holds(folder: Path, bundle: Bundle) -> bool:
+def _is_installed(folder: Path, archive: CodeArchive) -> bool:
     try:
-        return _hash(_read(folder, bundle["names"])) == bundle["digest"]
+        return _hash(_read(folder, archive["names"])) == archive["digest"]
     except OSError:
         return False
 

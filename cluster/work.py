@@ -1,4 +1,4 @@
-"""What a job is, what comes back from it, and how one batch is run."""
+"""The description of a job, the reports of its results, and the loop that runs one batch."""
 
 import time
 import traceback
@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 SLICE_SECONDS = 3.25
 """A batch that has run this long starts no more items, so that its results are not held up."""
 
-Kind = Literal["error", "timeout", "crash", "memory"]
+FailureKind = Literal["error", "timeout", "crash", "memory"]
 
 
 class ClusterError(Exception):
@@ -30,8 +30,8 @@ class Job:
     """Called for every item of a batch before any runs, outside the time-out: compile here."""
     gather: Callable[[list[Any]], Any] = list
     """Turns a batch's results (at least one) into `Report.value`, on the worker."""
-    gauge: Callable[[], int | None] | None = None
-    """How far the running item has come. It is asked from another thread, now and then."""
+    progress: Callable[[], int | None] | None = None
+    """Counts the work that the running item has done. Another thread polls it."""
     timeout: float | None = None
     """Seconds for one item, from its start. Not enforced in a serial run."""
     code: Sequence[Path] = ()
@@ -47,7 +47,7 @@ class Failure:
     """An item that has no result."""
 
     item: Any
-    kind: Kind
+    kind: FailureKind
     message: str
     details: str
     """A traceback, or the last output of the process that died."""
@@ -56,7 +56,7 @@ class Failure:
 
 @dataclass(frozen=True)
 class Report:
-    """The end of some items: all of a batch, or a part of one."""
+    """The results and failures of a batch, or of a part of one."""
 
     items: Sequence[Any]
     """The items that succeeded, in the order of their results."""
@@ -68,12 +68,12 @@ class Report:
     host: str
 
 
-class Outcome(NamedTuple):
-    """A batch's results by position, which spares sending the items back."""
+class BatchResult(NamedTuple):
+    """A worker's answer. It names items by position, so they need not be sent back."""
 
     started: int
     value: Any
-    errors: dict[int, tuple[Kind, str, str]]
+    errors: dict[int, tuple[FailureKind, str, str]]
     seconds: float
 
     def report(self, batch: Sequence[Any], host: str) -> Report:
@@ -88,15 +88,15 @@ class Outcome(NamedTuple):
         return Report(items, self.value if items else None, failures, self.seconds, host)
 
 
-def run_batch(job: Job, batch: Sequence[Any], progress: MutableSequence[float]) -> Outcome:
+def run_batch(job: Job, batch: Sequence[Any], state: MutableSequence[float]) -> BatchResult:
     """Run items until the batch or its time slice ends.
 
-    `progress` always holds the current item's index, and its start time (0 while preparing).
+    `state` always holds the current item's index, and its start time (0 while preparing).
     """
-    errors: dict[int, tuple[Kind, str, str]] = {}
+    errors: dict[int, tuple[FailureKind, str, str]] = {}
     if job.prepare is not None:
         for index, item in enumerate(batch):
-            progress[0] = index
+            state[0] = index
             try:
                 job.prepare(item)
             except (Exception, SystemExit) as error:
@@ -106,7 +106,7 @@ def run_batch(job: Job, batch: Sequence[Any], progress: MutableSequence[float]) 
     started = 0
     now = begun = time.monotonic()
     for index, item in enumerate(batch):
-        progress[0], progress[1] = index, now
+        state[0], state[1] = index, now
         started += 1
         if index not in errors:
             try:
@@ -116,12 +116,12 @@ def run_batch(job: Job, batch: Sequence[Any], progress: MutableSequence[float]) 
         now = time.monotonic()
         if now - begun > SLICE_SECONDS:
             break
-    progress[0], progress[1] = -1, 0
-    return Outcome(started, job.gather(results) if results else None, errors, now - begun)
+    state[0], state[1] = -1, 0
+    return BatchResult(started, job.gather(results) if results else None, errors, now - begun)
 
 
-def _describe(error: BaseException) -> tuple[Kind, str, str]:
+def _describe(error: BaseException) -> tuple[FailureKind, str, str]:
     message = f"{type(error).__name__}: {error}".removesuffix(": ")
-    below_us = error.__traceback__.tb_next if error.__traceback__ else None
-    details = "".join(traceback.format_exception(type(error), error, below_us))
+    callee_frames = error.__traceback__.tb_next if error.__traceback__ else None
+    details = "".join(traceback.format_exception(type(error), error, callee_frames))
     return "memory" if isinstance(error, MemoryError) else "error", message, details

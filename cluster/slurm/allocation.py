@@ -1,7 +1,7 @@
 """A private Ray across the SLURM allocation that this process runs in.
 
 The head starts here, on ports that the system picks, and one `srun` starts the other nodes. They
-get the token through their environment. So jobs that share a machine share nothing else.
+get the token through their environment. So several jobs can share a machine.
 """
 
 import contextlib
@@ -9,21 +9,17 @@ import os
 import re
 import socket
 import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from cluster import local
+from cluster.cleanup import python_command
 from cluster.cpus import given_cpus
-from cluster.slurm.commands import ask
+from cluster.ray import local
+from cluster.slurm.commands import run_command
 from cluster.work import ClusterError
 
 ADDRESS = "slurm"
-NODE = (
-    "import sys; sys.path.insert(0, sys.argv[1]); from cluster.node import main; "
-    "del sys.path[0]; main()"
-)
 
 
 def require_allocation() -> None:
@@ -34,19 +30,17 @@ def require_allocation() -> None:
         )
 
 
-def start(folder: Path, tell: Callable[[tuple[str, str]], object]) -> Callable[[], None]:
-    """Start Ray and connect this process to it. Returns what stops the other nodes."""
+def start(folder: Path, send: Callable[[tuple[str, str]], object]) -> Callable[[], None]:
+    """Start Ray and connect this process to it. Returns a function that stops the other nodes."""
     here = os.environ.get("SLURMD_NODENAME", "")  # unset in salloc's shell on a login node
-    names = ask("scontrol", "show", "hostnames", os.environ["SLURM_JOB_NODELIST"]).split()
+    names = run_command("scontrol", "show", "hostnames", os.environ["SLURM_JOB_NODELIST"]).split()
     cpus = given_cpus() if here else 0
     others = [name for name in names if name != here]
-    local.start(folder, cpus, address_toward(_host_of(others[0])) if others else None)
     if not others:
+        local.start(folder, cpus)
         return lambda: None
-    import ray
-
-    head = ray.get_runtime_context().gcs_address
-    node = [sys.executable, "-P", "-c", NODE, str(Path(__file__).parents[2]), head, here]
+    head = local.start_head(folder, cpus, address_toward(_host_of(others[0])))
+    node = python_command("cluster.slurm.node", head, here)
     step = subprocess.Popen(
         [
             *("srun", f"--nodes={len(names)}", f"--ntasks={len(names)}", "--ntasks-per-node=1"),
@@ -63,9 +57,9 @@ def start(folder: Path, tell: Callable[[tuple[str, str]], object]) -> Callable[[
     def relay() -> None:
         for line in step.stdout or ():
             if line.strip() and not stopping.is_set():
-                tell(("notice", line.rstrip()))
+                send(("notice", line.rstrip()))
         if not stopping.is_set():
-            tell(("error", f"lost the other nodes: srun ended with code {step.wait()}"))
+            send(("error", f"lost the other nodes: srun ended with code {step.wait()}"))
 
     def stop() -> None:
         """A node ends when its input does."""
@@ -92,5 +86,5 @@ def address_toward(host: str) -> str:
 
 def _host_of(node: str) -> str:
     """SLURM's name for a node need not be the network's."""
-    found = re.search(r"\bNodeAddr=(\S+)", ask("scontrol", "show", "node", node))
+    found = re.search(r"\bNodeAddr=(\S+)", run_command("scontrol", "show", "node", node))
     return found[1] if found else node

@@ -1,10 +1,10 @@
-"""A batch job: its script, queueing it, and what it asks of SLURM while it runs."""
+"""Write, queue and requeue a SLURM batch job, and ask how much time it has left."""
 
 import os
 import re
 from collections.abc import Iterable, Sequence
 
-from cluster.slurm.commands import ask
+from cluster.slurm.commands import run_command
 from cluster.work import ClusterError
 
 MAX_NODES = 10_000
@@ -18,7 +18,7 @@ _REFUSED = {
     "-a": "one job runs the whole grid",
     "--wrap": "the job runs the grid",
 }
-_SIZES = (
+_RESOURCE_OPTIONS = (
     "--cpus-per-",
     "-c",
     "--ntasks",
@@ -32,7 +32,7 @@ _SIZES = (
 
 
 def seconds_in(time: str) -> int | None:
-    """The length of one of SLURM's times; None if it is not one."""
+    """Parse a duration in one of SLURM's formats; None if it is invalid."""
     if not (found := re.fullmatch(r"(?:([0-9]{1,4})-)?([0-9]{1,7}(?::[0-9]{1,7}){0,2})", time)):
         return None
     days, clock = found[1], [int(part) for part in found[2].split(":")]
@@ -40,7 +40,7 @@ def seconds_in(time: str) -> int | None:
     return 86400 * int(days or 0) + sum(n * unit for n, unit in zip(clock, units, strict=False))
 
 
-def job_options(name: str, nodes: int, time: str, further: Iterable[str]) -> list[str]:
+def job_options(name: str, nodes: int, time: str, extra: Iterable[str]) -> list[str]:
     """All of a job's options, one word each. The user's come last, so they win."""
     if type(nodes) is not int or not 1 <= nodes <= MAX_NODES:
         raise ClusterError(
@@ -50,16 +50,20 @@ def job_options(name: str, nodes: int, time: str, further: Iterable[str]) -> lis
         raise ClusterError(
             f"--time must be MINUTES, HOURS:MINUTES:SECONDS or DAYS-HOURS, not {time!r}."
         )
-    theirs = _joined(further)
+    user_options = _joined(extra)
     return [
         "--job-name=sweep-" + re.sub(r"[^\w.-]", "_", name)[:60],
         f"--nodes={nodes}",
         f"--time={time}",
-        *([] if any(option.startswith(_SIZES) for option in theirs) else ["--exclusive"]),
+        *(
+            []
+            if any(option.startswith(_RESOURCE_OPTIONS) for option in user_options)
+            else ["--exclusive"]
+        ),
         "--requeue",
         "--no-kill",  # The job outlives the loss of any node but its first.
         "--open-mode=append",
-        *theirs,
+        *user_options,
     ]
 
 
@@ -86,7 +90,7 @@ def script(options: Sequence[str], body: str) -> str:
 
 
 def _quoted(option: str) -> str:
-    """By sbatch's rules, which are not the shell's."""
+    """Quote by sbatch's rules, which are not the shell's."""
     if re.fullmatch(r"[\w=:,./%@+-]+", option):
         return option
     return '"' + re.sub(r'(["\\])', r"\\\1", option) + '"'
@@ -94,18 +98,18 @@ def _quoted(option: str) -> str:
 
 def queue(options: Sequence[str], text: str) -> str:
     """Returns the job's id. The options are given again: SBATCH_ variables outrank a script's."""
-    answer = ask("sbatch", "--parsable", *options, script=text)
+    answer = run_command("sbatch", "--parsable", *options, script=text)
     if not (found := re.search(r"^(\d+)(;\S+)?$", answer, re.MULTILINE)):
         raise ClusterError(f"sbatch queued no job. {answer}".strip())
     return found[1]
 
 
 def seconds_left() -> int | None:
-    """Of this process's job; None if it has no limit."""
+    """The time until this process's job reaches its limit; None if it has none."""
     job = os.environ["SLURM_JOB_ID"]
-    return seconds_in(ask("squeue", "--noheader", f"--jobs={job}", "--format=%L"))
+    return seconds_in(run_command("squeue", "--noheader", f"--jobs={job}", "--format=%L"))
 
 
 def requeue() -> None:
-    """SLURM then ends this run of the job, and starts it anew under the same id."""
-    ask("scontrol", "requeue", os.environ["SLURM_JOB_ID"])
+    """Make SLURM end this run of the job, and start it again under the same id."""
+    run_command("scontrol", "requeue", os.environ["SLURM_JOB_ID"])

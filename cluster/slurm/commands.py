@@ -4,11 +4,11 @@ import subprocess
 
 from cluster.work import ClusterError
 
-ANSWER_SECONDS = 120
+TIMEOUT_SECONDS = 120
 
 
-def ask(*command: str, script: str = "") -> str:
-    """What the command prints. Raises `ClusterError` with its complaint."""
+def run_command(*command: str, script: str = "") -> str:
+    """Return the command's output, or raise `ClusterError` with its error message."""
     try:
         done = subprocess.run(
             command,
@@ -16,14 +16,14 @@ def ask(*command: str, script: str = "") -> str:
             capture_output=True,
             encoding="utf-8",
             errors="surrogateescape",
-            timeout=ANSWER_SECONDS,
+            timeout=TIMEOUT_SECONDS,
         )
     except FileNotFoundError:
         raise ClusterError(
             f"there is no {command[0]} on the PATH. Run this on a login node of a SLURM cluster."
         ) from None
     except subprocess.TimeoutExpired:
-        raise ClusterError(f"{command[0]} gave no answer in {ANSWER_SECONDS} s") from None
+        raise ClusterError(f"{command[0]} gave no answer in {TIMEOUT_SECONDS} s") from None
     if done.returncode:
         raise ClusterError(f"{command[0]} failed: {done.stderr.strip() or done.stdout.strip()}")
     return done.stdout.strip()

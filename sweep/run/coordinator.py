@@ -50,7 +50,7 @@ def coordinate(
     with ExitStack() as stack:
         stack.enter_context(interrupts.enforced(serial))
         stack.enter_context(progress)
-        stack.enter_context(progress.following(pool.gauges, busy=serial))
+        stack.enter_context(progress.following(pool.item_progress, busy=serial))
         recorder = stack.enter_context(Recorder(store, maker, lambda: progress.rate))
         stack.enter_context(closing(reports))
         try:
@@ -81,7 +81,7 @@ def job_for(grid: Grid) -> cluster.Job:
         function=partial(worker.attempt, grid.record),
         prepare=worker.warm_up,
         gather=worker.pack,
-        gauge=evaluations_so_far,
+        progress=evaluations_so_far,
         timeout=grid.timeout,
         code=SHIPPED,
         libraries=("numpy", "numba"),

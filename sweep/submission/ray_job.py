@@ -4,7 +4,8 @@ import pickle
 import sys
 from pathlib import Path, PurePosixPath
 
-from cluster import ClusterError, ray_jobs
+from cluster import ClusterError
+from cluster.ray import jobs
 from sweep.errors import InputError, RunError
 from sweep.grid import GridSource, load_grid
 from sweep.run.coordinator import SHIPPED
@@ -28,7 +29,7 @@ def submit_to_ray(grid: GridSource, out: str, address: str, options: RunOptions)
     loaded = load_grid(grid, options["overrides"])
     request = {"grid": loaded, "out": out, **options, "overrides": ()}
     try:
-        return ray_jobs.submit(
+        return jobs.submit(
             address, f"python -m {__name__}", SHIPPED, {_REQUEST: pickle.dumps(request)}
         )
     except ClusterError as error:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import yaml
 
-from cluster.local import QUIET
+from cluster.ray.local import NO_UPLOADS
 
 ROOT = Path(__file__).parents[2]
 SPEC = yaml.safe_load((ROOT / "cluster/deploy/kuberay.yaml").read_text())["spec"]
@@ -27,5 +27,7 @@ def test_the_manual_makes_the_secrets_that_the_autoscaler_and_the_head_read():
 
 def test_the_head_keeps_to_itself():
     settings = {each["name"]: each["value"] for each in HEAD["env"]}
-    assert {name: QUIET[name] for name in QUIET if "USAGE" in name}.items() <= settings.items()
+    assert {
+        name: NO_UPLOADS[name] for name in NO_UPLOADS if "USAGE" in name
+    }.items() <= settings.items()
     assert HEAD["command"][0].endswith(f"{settings['HOME']}/ray_bootstrap_config.yaml")

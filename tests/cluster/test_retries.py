@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cluster import ClusterError, work
-from cluster.retries import ATTEMPTS, LOSSES, Batch, settle
-from cluster.work import Job, Outcome, run_batch
+from cluster.retries import MAX_ATTEMPTS, MAX_LOSSES, Batch, handle_reply
+from cluster.work import BatchResult, Job, run_batch
 
 
 def reply(status, index=-1, body=""):
@@ -16,20 +16,20 @@ def reply(status, index=-1, body=""):
 
 def answer(batch, fates, accident, room):
     """What a supervisor would say, if each item met its fate and `room` of them fitted a slice."""
-    if accident and batch.losses < LOSSES - 1:
+    if accident and batch.losses < MAX_LOSSES - 1:
         return reply("lost")
     started = batch.items[:room]
     for index, item in enumerate(started):
-        if fates[item] in ATTEMPTS or (fates[item] == "slow" and index > 0):
+        if fates[item] in MAX_ATTEMPTS or (fates[item] == "slow" and index > 0):
             return reply(fates[item], index)
         if fates[item] == "stopped by ray":
             return reply("memory")
     errors = {i: ("error", "", "") for i, item in enumerate(started) if fates[item] == "error"}
     results = [-item for item in started if fates[item] != "error"]
-    return reply("done", body=pickle.dumps(Outcome(len(started), results, errors, 0.0)))
+    return reply("done", body=pickle.dumps(BatchResult(len(started), results, errors, 0.0)))
 
 
-FATES = st.sampled_from(["fine", "fine", "slow", "error", "stopped by ray", *ATTEMPTS])
+FATES = st.sampled_from(["fine", "fine", "slow", "error", "stopped by ray", *MAX_ATTEMPTS])
 
 
 @settings(derandomize=True, max_examples=150, deadline=None)
@@ -39,7 +39,7 @@ def test_every_item_ends_once_and_only_culprits_fail(fates, random):
     while waiting:
         batch = waiting.pop(random.randrange(len(waiting)))
         said = answer(batch, fates, random.random() < 0.3, random.randint(1, 12))
-        report, again = settle(batch, said)
+        report, again = handle_reply(batch, said)
         waiting += again
         if report:
             results += zip(report.items, report.value or [], strict=True)
@@ -52,17 +52,17 @@ def test_every_item_ends_once_and_only_culprits_fail(fates, random):
 
 def test_work_that_keeps_losing_its_worker_stops_the_run_and_fails_no_item():
     batch = Batch([1, 2])
-    for _ in range(LOSSES - 1):
-        report, [batch] = settle(batch, reply("lost"))
+    for _ in range(MAX_LOSSES - 1):
+        report, [batch] = handle_reply(batch, reply("lost"))
         assert report is None
     with pytest.raises(ClusterError, match="10 times in a row; the last time: the node died"):
-        settle(batch, reply("lost", body="the node died"))
+        handle_reply(batch, reply("lost", body="the node died"))
 
 
 def test_what_does_not_fit_the_time_slice_is_split_into_batches_that_do(monkeypatch):
     monkeypatch.setattr(work, "SLICE_SECONDS", -1)
     outcome = run_batch(Job(abs), [-1, -2, -3], [0, 0])
-    report, again = settle(Batch([-1, -2, -3]), reply("done", body=pickle.dumps(outcome)))
+    report, again = handle_reply(Batch([-1, -2, -3]), reply("done", body=pickle.dumps(outcome)))
     assert (report.value, again) == ([1], [Batch([-2]), Batch([-3])])
 
 

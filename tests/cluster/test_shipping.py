@@ -28,28 +28,28 @@ def package(tmp_path, monkeypatch):
 
 
 def test_code_that_is_on_the_node_unchanged_is_used_in_place(package):
-    [bundle] = shipping.pack([package])
-    assert shipping.install(bundle) == package.parent
+    [archive] = shipping.pack([package])
+    assert shipping.install(archive) == package.parent
 
 
 def test_other_code_is_unpacked_once_and_again_if_it_is_damaged(package):
-    [bundle] = shipping.pack([package])
+    [archive] = shipping.pack([package])
     (package / "factor.txt").write_text("4")
-    copy = shipping.install(bundle) / "cargo"
+    copy = shipping.install(archive) / "cargo"
     assert sorted(path.name for path in copy.iterdir()) == ["__init__.py", "factor.txt"]
     written = (copy / "factor.txt").stat().st_mtime_ns
-    assert (shipping.install(bundle) / "cargo" / "factor.txt").stat().st_mtime_ns == written
+    assert (shipping.install(archive) / "cargo" / "factor.txt").stat().st_mtime_ns == written
     (copy / "factor.txt").unlink()
-    assert (shipping.install(bundle) / "cargo" / "factor.txt").read_text() == "3"
+    assert (shipping.install(archive) / "cargo" / "factor.txt").read_text() == "3"
 
 
 def test_code_is_not_unpacked_where_others_could_change_it(package, tmp_path):
-    [bundle] = shipping.pack([package])
+    [archive] = shipping.pack([package])
     shutil.rmtree(package)
-    (shelf := tmp_path / "temp" / f"pso-sweep-code-{os.getuid()}").mkdir()
-    shelf.chmod(0o777)
+    (cache := tmp_path / "temp" / f"pso-sweep-code-{os.getuid()}").mkdir()
+    cache.chmod(0o777)
     with pytest.raises(PermissionError, match="others can write"):
-        shipping.install(bundle)
+        shipping.install(archive)
 
 
 def test_workers_run_code_that_they_cannot_see_ahead_of_namesakes(shared_ray, package, monkeypatch):

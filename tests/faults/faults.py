@@ -41,7 +41,7 @@ def sigint(bed, random):
 def worker_kill(bed, random):
     """Ray's worker process, or the process under it that runs the trials."""
     host = random.choice(list(bed.workers))
-    children = wait_until(lambda: bed.workers[host].find("cluster/child.py"))
+    children = wait_until(lambda: bed.workers[host].find("cluster/worker/child.py"))
     whom = random.choice(["the Ray worker", "the trial's process"])
     victim = children[-1].parent() if whom == "the Ray worker" else children[-1]
     victim.kill()

@@ -10,7 +10,7 @@ import pytest
 
 from tests.slurm.testbed import NODES, Slurm
 from tests.support.braked import BrakedSweep, hosts
-from tests.support.clusters import wait_until
+from tests.support.clusters import unknown_ray_version, wait_until
 
 pytestmark = pytest.mark.slurm
 
@@ -131,6 +131,18 @@ def test_two_jobs_share_nodes_and_nothing_else(slurm, brake, tmp_path):
     assert not [folder for folder in folders if folder.exists()]
     assert not list(tmp_path.rglob("pwned"))
     assert [slurm.machines[node].unroutable() for node in NODES] == [0, 0]
+
+
+def test_a_job_spans_two_nodes_on_an_untested_version_of_ray(slurm, brake, tmp_path, monkeypatch):
+    braked, out = BrakedSweep(tmp_path, 2000), tmp_path / "out"
+    monkeypatch.setitem(slurm.environment, "PYTHONPATH", str(unknown_ray_version(tmp_path)))
+    job = submit(slurm, brake, braked.grid, out, "--nodes", "2", "--time", "10", "-c1")
+    await_rows(out, *NODES)
+    assert sum("RuntimeEnvAgent" in " ".join(words) for _, words in rays(slurm)) == 2
+    brake.unlink()
+    assert slurm.wait_for_end(job) == "COMPLETED", log(tmp_path, job)
+    braked.check_complete(out)
+    wait_until(lambda: not rays(slurm), 30)
 
 
 def test_a_job_stays_ended_if_it_is_cancelled_or_gets_nowhere(slurm, brake, tmp_path):

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 
-from cluster.local import FOREIGN
+from cluster.ray.local import OTHER_CLUSTER_VARIABLES
 from tests.support.clusters import wait_until
 
 ADDRESSES = {"control": "192.0.2.1", "n1": "192.0.2.11", "n2": "192.0.2.12"}
@@ -111,7 +111,8 @@ class Slurm:
         inherited = {
             name: value
             for name, value in os.environ.items()
-            if name not in FOREIGN and not name.startswith(("SLURM_", "SBATCH_", "RAY_"))
+            if name not in OTHER_CLUSTER_VARIABLES
+            and not name.startswith(("SLURM_", "SBATCH_", "RAY_"))
         }
         self.environment = inherited | {"SLURM_CONF": str(settings)}
         self.machines = {}

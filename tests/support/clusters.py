@@ -8,12 +8,13 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from importlib import metadata
 from pathlib import Path
 
 import psutil
 
-from cluster.guardian import clean_up, session_members
-from cluster.local import FOREIGN, private_environment
+from cluster.cleanup import clean_up, session_members
+from cluster.ray.local import OTHER_CLUSTER_VARIABLES, private_environment
 
 LOOPBACK = "127.0.0.1"
 HEAD_OPTIONS = [
@@ -57,6 +58,15 @@ def isolated():
     tools = all(map(shutil.which, ("unshare", "nsenter", "ip", "strace")))
     works = tools and subprocess.run([*prefix, "true"], capture_output=True).returncode == 0
     return prefix if works else None
+
+
+def unknown_ray_version(parent):
+    """A folder that, on PYTHONPATH, makes the installed Ray report version 99.0.0."""
+    real, fake = metadata.distribution("ray"), parent / "site" / "ray-99.0.0.dist-info"
+    fake.mkdir(parents=True)
+    (fake / "METADATA").write_text("Metadata-Version: 2.1\nName: ray\nVersion: 99.0.0\n")
+    (fake / "entry_points.txt").write_text(real.read_text("entry_points.txt"))
+    return fake.parent
 
 
 class Node:
@@ -113,11 +123,13 @@ class Cluster:
         self.nodes = []
         port = port or free_port()
         self.address = f"{ip}:{port}"
-        private = private_environment(Path(self.home.name)) | {"RAY_TMPDIR": self.home.name}
+        private = private_environment(Path(self.home.name))
         if ip != LOOPBACK:
             private["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "1"
         self.environment = {name: private[name] for name in private if name != "HOME"}
-        inherited = {name: value for name, value in os.environ.items() if name not in FOREIGN}
+        inherited = {
+            name: value for name, value in os.environ.items() if name not in OTHER_CLUSTER_VARIABLES
+        }
         self.node_environment = inherited | private | (settings or {})
         # The compiled code that the other tests have cached is under the real home.
         self.node_environment.setdefault("XDG_CACHE_HOME", str(Path.home() / ".cache"))
@@ -144,7 +156,7 @@ class Cluster:
         return log.read_text().count("Node is dead because the health check failed")
 
     def _start(self, options, wrapper=(), settings=None):
-        script = [Path(__file__).with_name("node.py"), "whole" if self.whole else "trimmed"]
+        script = [Path(__file__).with_name("node.py"), "whole" if self.whole else "minimal"]
         command = [*wrapper, sys.executable, "-P", *script, *options]
         self.nodes.append(Node(command, self.node_environment | (settings or {})))
         return self.nodes[-1]

@@ -1,7 +1,7 @@
 """A Ray node for tests, which ends when its input closes.
 
-node.py whole|trimmed head OPTIONS_OF_RAY_START...
-node.py whole|trimmed worker ADDRESS IP CPUS
+node.py whole|minimal head OPTIONS_OF_RAY_START...
+node.py whole|minimal worker ADDRESS IP CPUS
 """
 
 import os
@@ -10,14 +10,11 @@ import threading
 import time
 from pathlib import Path
 
-from ray._private.node import Node
-from ray._private.parameter import RayParams
-
-from cluster.guardian import clean_up
-from cluster.local import trim
+from cluster.cleanup import clean_up
+from cluster.ray.internals import skip_unused_services
 
 
-def follow_the_tests_out():
+def exit_when_input_closes():
     os.read(0, 1)
     clean_up(os.getpid(), Path.cwd())
     os._exit(0)
@@ -26,13 +23,14 @@ def follow_the_tests_out():
 def head(*options):
     from ray.scripts.scripts import start
 
-    if sys.argv[1] == "trimmed":
-        Node.start_ray_client_server = lambda _: None
     start(["--head", "--block", "--disable-usage-stats", *options])
 
 
 def worker(address, ip, cpus):
     """As `ray.cluster_utils` starts one: `ray start --address` has no loopback-only form."""
+    from ray._private.node import Node
+    from ray._private.parameter import RayParams
+
     settings = RayParams(
         gcs_address=address,
         node_ip_address=ip,
@@ -52,7 +50,7 @@ def worker(address, ip, cpus):
 
 
 if __name__ == "__main__":
-    threading.Thread(target=follow_the_tests_out, daemon=True).start()
-    if sys.argv[1] == "trimmed":
-        trim()
+    threading.Thread(target=exit_when_input_closes, daemon=True).start()
+    if sys.argv[1] == "minimal":
+        skip_unused_services()
     {"head": head, "worker": worker}[sys.argv[2]](*sys.argv[3:])

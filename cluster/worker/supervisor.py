@@ -3,8 +3,8 @@
 Items run in the child, never in Ray's worker. So when an item hangs or crashes, the supervisor
 survives to say which one it was, and a worker or node that Ray loses is never an item's fault.
 
-This module is pickled by value, so it imports only `gauges`, `shipping` and the standard library,
-and answers in built-in types.
+This module is pickled by value, so it imports only the standard library and other modules that are
+pickled by value. It answers in built-in types.
 """
 
 import contextlib
@@ -20,69 +20,73 @@ import time
 from multiprocessing.connection import Pipe
 from typing import Any, TypedDict
 
-from cluster.gauges import Poster
-from cluster.shipping import Bundle, install
+from cluster.shipping import CodeArchive, install
+from cluster.worker.progress import ProgressPublisher
 
-HOLD_SECONDS = 4.0
-"""How long a slow item may hold up the results of its batch-mates before it is run alone."""
+MAX_DELAY_SECONDS = 4.0
+"""How long a slow item may delay the results of the rest of its batch before it is rerun alone."""
 POLL_SECONDS = 0.1
 OUTPUT_BYTES = 16_000
 
 
-class Plan(TypedDict):
+class JobPayload(TypedDict):
     """A `Job`, and what a node needs before it can unpickle it."""
 
-    run: str
+    run_id: str
     job: bytes
     timeout: float | None
-    bundles: list[Bundle]
+    archives: list[CodeArchive]
     libraries: dict[str, str]
     environment: dict[str, str]
     origin: tuple[str, str]
-    """The coordinator's host and interpreter. Workers that share both also share the next two."""
+    """The caller's host and interpreter. A worker with the same uses `path` and `directory`."""
     path: list[str]
     directory: str
 
 
 class Reply(TypedDict):
+    """How a batch ended, and what its process printed."""
+
     status: str
     """done, fatal, lost, or what stopped the item at `index`: slow, timeout, crash, memory."""
     index: int
     body: Any
-    """A pickled `Outcome` when done, else a message."""
+    """A pickled `BatchResult` when done, else a message."""
     output: str
     host: str
 
 
-class Child:
-    def __init__(self, plan: Plan) -> None:
-        self.run = plan["run"]
-        self.timeout = plan["timeout"]
+class ChildProcess:
+    """The process in which a worker runs the items of one job."""
+
+    def __init__(self, payload: JobPayload) -> None:
+        self.run_id = payload["run_id"]
+        self.timeout = payload["timeout"]
         self.printed = b""
-        self.poster = Poster(self.run)
+        self.publisher = ProgressPublisher(self.run_id)
         folders = {
             name.removesuffix(".py"): str(folder)
-            for bundle in plan["bundles"]
-            for folder in [install(bundle)]
-            for name in bundle["names"]
+            for archive in payload["archives"]
+            for folder in [install(archive)]
+            for name in archive["names"]
         }
-        at_home = plan["origin"] == (socket.gethostname(), sys.executable)
-        self.connection, theirs = Pipe()
-        with theirs, tempfile.TemporaryFile() as shared:
-            shared.truncate(24)  # the item's index, its start time and its gauge
-            self.progress = memoryview(mmap.mmap(shared.fileno(), 0)).cast("d")
-            descriptors = (theirs.fileno(), shared.fileno())
-            script = f"{folders['cluster']}/cluster/child.py"
+        same_host = payload["origin"] == (socket.gethostname(), sys.executable)
+        self.connection, child_end = Pipe()
+        with child_end, tempfile.TemporaryFile() as shared:
+            shared.truncate(24)  # the item's index, its start time and its progress
+            self.state = memoryview(mmap.mmap(shared.fileno(), 0)).cast("d")
+            descriptors = (child_end.fileno(), shared.fileno())
+            script = f"{folders['cluster']}/cluster/worker/child.py"
             self.process = subprocess.Popen(
                 [sys.executable, "-P", script, *map(str, (os.getpid(), *descriptors))],
                 pass_fds=descriptors,
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
-                env=os.environ | plan["environment"],
+                env=os.environ | payload["environment"],
                 process_group=0,
             )
-        # Should this process be killed, its pipe closes, and what the items started dies too.
+        # If this process is killed, the pipe closes, and the shell kills the child's group.
         # Ray kills a worker's own children first, so it is a subshell that waits.
         self.reaper = subprocess.Popen(
             ["/bin/sh", "-c", "exec 3<&0; (read _ <&3; kill -9 0) & wait"],
@@ -92,17 +96,17 @@ class Child:
         assert self.process.stdout is not None
         self.output = self.process.stdout.fileno()
         os.set_blocking(self.output, False)
-        place = (plan["path"], plan["directory"]) if at_home else (sys.path, ".")
-        self.send((folders, *place, plan["libraries"], plan["job"]))
+        search_path = (payload["path"], payload["directory"]) if same_host else (sys.path, ".")
+        self.send((folders, *search_path, payload["libraries"], payload["job"]))
 
     def send(self, message: object) -> None:
         with contextlib.suppress(OSError):  # A dead child shows up in `watch`.
             self.connection.send(message)
 
     def watch(self, batch: bytes) -> Reply:
-        self.progress[0], self.progress[1], self.progress[2] = -1, 0, -1
+        self.state[0], self.state[1], self.state[2] = -1, 0, -1
         self.send(batch)
-        holding_since = None
+        delayed_since = None
         sources = [self.connection.fileno(), self.output]
         while True:
             ready, _, _ = select.select(sources, [], [], POLL_SECONDS)
@@ -112,28 +116,28 @@ class Child:
                 try:
                     return self.reply(*self.connection.recv())
                 except (EOFError, OSError):
-                    return self.post_mortem()
+                    return self.reply_after_exit()
             if self.process.poll() is not None:
-                return self.post_mortem()
+                return self.reply_after_exit()
 
             now = time.monotonic()
-            index, started = int(self.progress[0]), self.progress[1]
-            if not started or index != self.progress[0]:
+            index, started = int(self.state[0]), self.state[1]
+            if not started or index != self.state[0]:
                 continue
-            self.poster.post(int(self.progress[2]), started)
+            self.publisher.publish(int(self.state[2]), started)
             if self.timeout is not None and now - started > self.timeout:
                 self.process.send_signal(signal.SIGUSR1)  # It prints its stack, then dies.
                 self.stop(grace=1)
                 return self.reply("timeout", f"still running after {self.timeout:g} s", index)
             if index > 0:
-                holding_since = holding_since or now
-                if now - holding_since > HOLD_SECONDS:
+                delayed_since = delayed_since or now
+                if now - delayed_since > MAX_DELAY_SECONDS:
                     self.stop()
                     return self.reply("slow", "", index)
 
-    def post_mortem(self) -> Reply:
+    def reply_after_exit(self) -> Reply:
         self.stop(grace=1)
-        code, index = self.process.returncode, int(self.progress[0])
+        code, index = self.process.returncode, int(self.state[0])
         if code == -signal.SIGKILL:
             status, message = "memory", "its process was killed, most likely for lack of memory"
         elif code < 0:
@@ -168,20 +172,22 @@ class Child:
         self.reaper.communicate()
 
 
-_child: Child | None = None
+_child: ChildProcess | None = None
 
 
-def supervise(plan: Plan, batch: bytes) -> Reply:
+def supervise(payload: JobPayload, batch: bytes) -> Reply:
     """Run one batch in this worker's child, which is started if need be."""
     global _child
     child, _child = _child, None
-    if child is not None and (child.run != plan["run"] or child.process.poll() is not None):
+    if child is not None and (
+        child.run_id != payload["run_id"] or child.process.poll() is not None
+    ):
         if child.process.poll() is None:
             child.stop()
         child = None
     if child is None:
         try:
-            child = Child(plan)
+            child = ChildProcess(payload)
         except OSError as error:
             host = socket.gethostname()
             return Reply(status="fatal", index=-1, body=str(error), output="", host=host)
@@ -191,6 +197,6 @@ def supervise(plan: Plan, batch: bytes) -> Reply:
         child.stop()
         raise
     finally:
-        child.poster.withdraw()
+        child.publisher.clear()
     _child = child
     return reply

@@ -1,6 +1,5 @@
 """Start a command on a cluster's head through Ray Jobs, so that it outlives the caller."""
 
-import logging
 import os
 import tempfile
 import urllib.error
@@ -11,7 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from cluster import shipping
-from cluster.remote import ANSWER_SECONDS
+from cluster.cleanup import PACKAGE
+from cluster.ray import internals
+from cluster.ray.remote import TIMEOUT_SECONDS
 from cluster.work import ClusterError
 
 
@@ -20,10 +21,10 @@ def submit(address: str, command: str, code: Iterable[Path], files: Mapping[str,
 
     `address` is that of Ray's dashboard, such as http://head:8265.
     """
-    _knock(address)
+    _check_reachable(address)
     with tempfile.TemporaryDirectory() as folder:
-        for bundle in shipping.pack([Path(__file__).parent, *code]):
-            shipping.unpack(bundle, Path(folder))
+        for archive in shipping.pack([PACKAGE, *code]):
+            shipping.unpack(archive, Path(folder))
         for name, content in files.items():
             Path(folder, name).write_bytes(content)
         try:
@@ -36,8 +37,7 @@ def submit(address: str, command: str, code: Iterable[Path], files: Mapping[str,
 def _client(address: str) -> Any:
     from ray.job_submission import JobSubmissionClient
 
-    for talkative in ("ray.dashboard.modules.dashboard_sdk", "ray._private.runtime_env.packaging"):
-        logging.getLogger(talkative).setLevel(logging.WARNING)
+    internals.silence_job_client()
     # Ray would prefer these to the address that it is given.
     names = os.environ.keys() & {"RAY_ADDRESS", "RAY_API_SERVER_ADDRESS"}
     hidden = {name: os.environ.pop(name) for name in names}
@@ -47,10 +47,12 @@ def _client(address: str) -> Any:
         os.environ.update(hidden)
 
 
-def _knock(address: str) -> None:
+def _check_reachable(address: str) -> None:
     """Check that a web server answers. Ray's client would wait for one for ever."""
     try:
-        urllib.request.urlopen(f"{address.rstrip('/')}/api/version", timeout=ANSWER_SECONDS).close()
+        urllib.request.urlopen(
+            f"{address.rstrip('/')}/api/version", timeout=TIMEOUT_SECONDS
+        ).close()
     except urllib.error.HTTPError:
         pass  # Such as a demand for the token, which Ray's client will send.
     except (OSError, HTTPException, ValueError) as error:

@@ -1,4 +1,4 @@
-"""The coordinator's end of the line to the driver."""
+"""The pool's connection to the Ray driver, which runs in a thread or in another process."""
 
 import contextlib
 import json
@@ -6,29 +6,22 @@ import os
 import queue
 import socket
 import subprocess
-import sys
 import tempfile
 import threading
 from multiprocessing.connection import Connection, Pipe
-from pathlib import Path
 from typing import Any
 
-from cluster import driver, local
-from cluster.guardian import clean_up
+from cluster.cleanup import clean_up, python_command
+from cluster.driver import server
+from cluster.ray import local
 from cluster.work import ClusterError
 
-PACKAGE = Path(__file__).parent
-BOOT = (
-    "import sys; sys.path.insert(0, sys.argv[1]); from cluster.guardian import main; "
-    "del sys.path[0]; main()"
-)
 
-
-class Link:
-    """Sending never blocks, so a driver that hangs cannot hang the coordinator."""
+class DriverConnection:
+    """A message pipe. Sending never blocks, so a driver that hangs cannot hang the pool."""
 
     def __init__(self) -> None:
-        self._connection, self._far_end = Pipe()
+        self._connection, self._driver_end = Pipe()
         self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._sender = threading.Thread(target=self._send_all, daemon=True)
         self._sender.start()
@@ -41,11 +34,11 @@ class Link:
         try:
             return self._connection.recv() if self._connection.poll(timeout) else None
         except (EOFError, OSError):
-            raise ClusterError(f"lost the connection to Ray{self._last_words()}") from None
+            raise ClusterError(f"lost the connection to Ray{self._last_output()}") from None
 
     def close(self) -> None:
         self._outbox.put(None)
-        _hang_up(self._connection)
+        _shut_down(self._connection)
         self._sender.join()
         self._connection.close()
 
@@ -54,16 +47,16 @@ class Link:
             while (request := self._outbox.get()) is not None:
                 self._connection.send(request)
 
-    def _last_words(self) -> str:
+    def _last_output(self) -> str:
         return ""
 
 
-class ThreadLink(Link):
-    """To the Ray that the caller has connected this process to."""
+class DriverThread(DriverConnection):
+    """A driver in a thread, on the Ray that the caller has connected this process to."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._thread = threading.Thread(target=driver.serve, args=[self._far_end], daemon=True)
+        self._thread = threading.Thread(target=server.serve, args=[self._driver_end], daemon=True)
         self._thread.start()
 
     def close(self) -> None:
@@ -71,18 +64,18 @@ class ThreadLink(Link):
         self._thread.join(5)
 
 
-class ProcessLink(Link):
-    """To a driver process that joins `address`, or starts a private Ray with `cpus`."""
+class DriverProcess(DriverConnection):
+    """A driver process that joins `address`, or starts a private Ray with `cpus`."""
 
     def __init__(self, address: str | None, cpus: int | None) -> None:
         super().__init__()
         self._folder = local.new_folder()
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
-        with self._far_end:
-            descriptor = self._far_end.fileno()
+        with self._driver_end:
+            descriptor = self._driver_end.fileno()
             settings = json.dumps([descriptor, str(self._folder), address, cpus])
-            self._guardian = subprocess.Popen(
-                [sys.executable, "-P", "-c", BOOT, str(PACKAGE.parent), settings],
+            self._process = subprocess.Popen(
+                python_command(server.__name__, settings),
                 pass_fds=[descriptor],
                 stdin=subprocess.PIPE,
                 stdout=self._log,
@@ -92,23 +85,23 @@ class ProcessLink(Link):
 
     def close(self) -> None:
         super().close()
-        assert self._guardian.stdin is not None
-        self._guardian.stdin.close()
+        assert self._process.stdin is not None
+        self._process.stdin.close()
         with contextlib.suppress(subprocess.TimeoutExpired):
-            self._guardian.wait(15)
-        if self._guardian.returncode != 0:
-            clean_up(self._guardian.pid, self._folder)
-            self._guardian.wait()
+            self._process.wait(15)
+        if self._process.returncode != 0:
+            clean_up(self._process.pid, self._folder)
+            self._process.wait()
         self._log.close()
 
-    def _last_words(self) -> str:
+    def _last_output(self) -> str:
         size = os.fstat(self._log.fileno()).st_size
         tail = os.pread(self._log.fileno(), 4000, max(0, size - 4000))
         lines = tail.decode(errors="replace").strip().splitlines()
         return f"; its last output was: {lines[-1][:400]}" if lines else ""
 
 
-def _hang_up(connection: Connection) -> None:
+def _shut_down(connection: Connection) -> None:
     """Wake whoever is blocked on either end, which closing alone does not."""
     with contextlib.suppress(OSError), socket.socket(fileno=os.dup(connection.fileno())) as end:
         end.shutdown(socket.SHUT_RDWR)

@@ -1,16 +1,18 @@
-"""The Ray driver: turn the coordinator's requests into tasks, and their ends into messages.
+"""The Ray driver: turn the pool's requests into Ray tasks, and send back their results.
 
-    requests    ("plan", Plan)   ("batch", number, bytes)   ("cancel",)
-    messages    ("cpus", count)  ("reply", number, Reply)   ("notice", text)  ("error", text)
-                ("gauges", readings)
+    requests    ("job", JobPayload)   ("batch", number, bytes)   ("cancel",)
+    messages    ("cpus", count)  ("reply", number, Reply)  ("progress", counts)
+                ("notice", text)  ("error", text)
 
 It runs in a process of its own, so Ray's signal handlers, environment variables, hangs and
-abrupt exits never touch the coordinator. On a Ray that the caller started, it runs in a thread.
+abrupt exits never affect the caller. On a Ray that the caller started, it runs in a thread.
 """
 
 import contextlib
+import json
 import os
 import queue
+import sys
 import threading
 import time
 from concurrent.futures import Future
@@ -18,20 +20,33 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from cluster import local, remote, supervisor
+from cluster.cleanup import run_and_clean_up
 from cluster.cpus import given_cpus
-from cluster.gauges import Reader
+from cluster.driver.tasks import TaskTracker
+from cluster.ray import local, remote
 from cluster.slurm import allocation
-from cluster.tasks import Tasks
 from cluster.work import ClusterError
+from cluster.worker import supervisor
+from cluster.worker.progress import ProgressCollector
 
 HEARTBEAT_SECONDS = 1.0
-GONE_SECONDS = 6.0
+HEAD_SILENCE_SECONDS = 6.0
 """A head that is silent this long, with its port closed, has stopped. Ray would wait a minute."""
+DISCONNECT_SECONDS = 3.0
+"""The time that the driver gets to disconnect from a cluster that it joined."""
 
 
-def main(connection: Connection, folder: Path, address: str | None, cpus: int | None) -> None:
-    """Start or join Ray, and serve until the coordinator hangs up."""
+def main() -> None:
+    """The entry point of a driver process. Its last argument holds its settings as JSON."""
+    descriptor, folder, address, cpus = json.loads(sys.argv[-1])
+    os.set_inheritable(descriptor, False)
+    connection, files = Connection(descriptor), Path(folder)
+    grace = 0 if address is None else DISCONNECT_SECONDS
+    run_and_clean_up(lambda: _run(connection, files, address, cpus), files, grace, connection.close)
+
+
+def _run(connection: Connection, folder: Path, address: str | None, cpus: int | None) -> None:
+    """Start or join Ray, and serve until the pool disconnects."""
 
     def give_up(message: str) -> None:
         with contextlib.suppress(OSError):
@@ -50,7 +65,7 @@ def main(connection: Connection, folder: Path, address: str | None, cpus: int | 
     except ClusterError as error:
         give_up(str(error))
     except Exception as error:
-        give_up(f"cannot start Ray: {error}{local.complaint(folder)}")
+        give_up(f"cannot start Ray: {error}{local.error_logs(folder)}")
     import ray
 
     as_client = address is not None and address.startswith("ray://")
@@ -75,43 +90,43 @@ def serve(
         try:
             outbox.put(("reply", number, future.result()))
         except BaseException as error:
-            outbox.put(_explain(number, error))
+            outbox.put(_error_message(number, error))
 
     def send() -> None:
         with contextlib.suppress(OSError):
             while (message := outbox.get()) is not None:
                 connection.send(message)
 
-    def beat() -> None:
+    def heartbeat() -> None:
         while not closed.is_set():
-            with contextlib.suppress(Exception):  # The coordinator judges a long silence.
+            with contextlib.suppress(Exception):  # The pool times out on a long silence.
                 outbox.put(("cpus", int(ray.cluster_resources().get("CPU", 0))))
                 answered.set()
                 tasks.recover()
-                if gauges:
-                    outbox.put(("gauges", gauges.read()))
+                if collector:
+                    outbox.put(("progress", collector.read()))
             time.sleep(HEARTBEAT_SECONDS)
 
     def watch_head(address: str) -> None:
-        while answered.wait(GONE_SECONDS) or not remote.refuses(address):
+        while answered.wait(HEAD_SILENCE_SECONDS) or not remote.is_port_closed(address):
             answered.clear()
         outbox.put(("error", f"lost the connection to Ray: its head at {address} has stopped"))
 
-    tasks = Tasks(finish)
-    gauges: Reader | None = None
+    tasks = TaskTracker(finish)
+    collector: ProgressCollector | None = None
     sender = threading.Thread(target=send, daemon=True)
     sender.start()
-    threading.Thread(target=beat, daemon=True).start()
+    threading.Thread(target=heartbeat, daemon=True).start()
     if head is not None:
         threading.Thread(target=watch_head, args=[head], daemon=True).start()
-    plan = None
+    payload = None
     try:
         while request := _receive(connection):
             match request:
-                case ("plan", content):
-                    plan, gauges = ray.put(content), Reader(content["run"])
+                case ("job", content):
+                    payload, collector = ray.put(content), ProgressCollector(content["run_id"])
                 case ("batch", number, batch):
-                    tasks.start(number, plan, batch)
+                    tasks.start(number, payload, batch)
                 case ("cancel",):
                     tasks.cancel()
     except Exception as error:
@@ -131,7 +146,7 @@ def _receive(connection: Connection) -> Any:
         return None
 
 
-def _explain(number: int, error: BaseException) -> tuple[Any, ...]:
+def _error_message(number: int, error: BaseException) -> tuple[Any, ...]:
     """The message for a task that Ray could not finish."""
     from ray import exceptions
 

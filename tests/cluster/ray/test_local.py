@@ -7,16 +7,16 @@ import re
 import signal
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
+import pandas as pd
 import psutil
 import pytest
 
 import cluster
-from tests.support.clusters import alive, isolated, wait_until
+from tests.support.clusters import alive, isolated, unknown_ray_version, wait_until
+from tests.support.grids import write
 from tests.support.items import collect, job
-from tests.support.sweeps import grid_file, stored
 
 # A network in which Ray has another address to prefer, and a route out that leads nowhere.
 LAN = """
@@ -24,15 +24,11 @@ ip link set lo up && ip link add lan type veth peer name wall && ip link set wal
 ip address add 192.0.2.2/24 dev lan && ip link set lan up && ip route add default via 192.0.2.1 &&
 exec "$@"
 """
-UNTRIMMED = """
-import pathlib, sys, time
-from cluster import local
-local.TRIMMED_VERSIONS = ()
-local.start(pathlib.Path(sys.argv[1]), 1)
-import ray
-assert ray.get(ray.remote(lambda: 1).remote()) == 1
-time.sleep(5)
-ray.shutdown()
+# Its value is the number of Ray's agents that have written a log.
+COUNT_AGENTS = """
+import glob, os
+def agents(x):
+    return len(glob.glob(os.environ["RAY_TMPDIR"] + "/ray/session_latest/logs/*_agent.log"))
 """
 HANGING = """
 import sys, cluster
@@ -66,29 +62,37 @@ def outside(used):
     return {(call, address) for call, address in used if not loopback(address)}
 
 
-def test_a_local_launch_listens_on_loopback_and_contacts_nothing_else(tmp_path):
-    launch = ["launch", grid_file(tmp_path), "--out", tmp_path / "out", "--workers", "1"]
+@pytest.mark.parametrize("tested", [True, pytest.param(False, marks=pytest.mark.slow)])
+def test_a_local_launch_stays_on_loopback_on_any_version_of_ray(tmp_path, monkeypatch, tested):
+    if not tested:
+        monkeypatch.setenv("PYTHONPATH", str(unknown_ray_version(tmp_path)))
+    grid = """
+    trials = 6
+    algorithms = {name = "s-pso", iterations = 1}
+    functions = {name = "probe.py:agents", lower = [0], upper = [1]}
+    """
+    write(tmp_path, {"probe.py": COUNT_AGENTS, "grid.toml": grid})
+    launch = ["launch", tmp_path / "grid.toml", "--out", tmp_path / "out", "--workers", "1"]
     used = addresses_used([sys.executable, "-m", "sweep", *launch], tmp_path)
-    assert stored(tmp_path / "out") == 6
+    assert list(pd.read_parquet(tmp_path / "out").best_value) == [0 if tested else 2] * 6
     assert {"bind", "connect"} <= {call for call, _ in used}
     assert not outside(used)
 
 
-def test_the_watch_on_the_network_sees_an_offender(tmp_path):
+def test_only_one_module_uses_private_interfaces_of_ray():
+    private = re.compile(r"ray\._|ray\.experimental|ray\.dashboard|\b_(temp_dir|node_ip_address)")
+    package = Path(cluster.__file__).parent
+    users = [path.name for path in package.rglob("*.py") if private.search(path.read_text())]
+    assert users == ["internals.py"]
+
+
+def test_the_trace_detects_an_address_outside_loopback(tmp_path):
     offender = (
         "import socket; socket.socket().bind(('', 0)); "
         "socket.socket(type=socket.SOCK_DGRAM).sendto(b'', ('192.0.2.1', 9))"
     )
     used = addresses_used([sys.executable, "-c", offender], tmp_path)
     assert outside(used) == {("bind", "0.0.0.0"), ("sendto", "192.0.2.1")}
-
-
-@pytest.mark.slow
-def test_a_ray_of_unknown_version_starts_whole_and_is_as_private(tmp_path):
-    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
-        used = addresses_used([sys.executable, "-c", UNTRIMMED, folder], tmp_path)
-        assert Path(folder, "r/session_latest/logs/dashboard_agent.log").exists()
-    assert not outside(used)
 
 
 @pytest.mark.parametrize("moment", ["running", pytest.param("starting", marks=pytest.mark.slow)])
@@ -99,7 +103,7 @@ def test_killing_the_callers_process_group_leaves_no_process_and_no_file(tmp_pat
     with subprocess.Popen(
         [sys.executable, "-c", HANGING, tmp_path / "pids"],
         env=os.environ | foreign,
-        cwd=Path(__file__).parents[2],
+        cwd=Path(__file__).parents[3],
         start_new_session=True,
     ) as caller:
         family = psutil.Process(caller.pid)
@@ -127,8 +131,8 @@ def test_losing_a_part_of_the_private_ray_is_an_error_and_leaves_nothing(victim)
     before = set(psutil.Process().children())
     with cluster.connect("local", workers=1) as pool:
         collect(pool.run(job(), [[("square", 2)]]))
-        [guardian] = set(psutil.Process().children()) - before
-        driver, *others = guardian.children(recursive=True)
+        [parent] = set(psutil.Process().children()) - before
+        driver, *others = parent.children(recursive=True)
         ({process.name(): process for process in others} | {"driver": driver})[victim].kill()
         with pytest.raises(cluster.ClusterError, match="lost the connection to Ray"):
             collect(pool.run(job(), ([("nap", 0.1, number)] for number in range(10_000))))
@@ -142,11 +146,11 @@ def test_an_item_that_fills_the_memory_is_stopped_and_fails_alone(monkeypatch):
     if threshold > 0.8:
         pytest.skip("needs more free memory")
     monkeypatch.setenv("RAY_memory_usage_threshold", str(threshold))
-    glutton = ("fill_memory", 5 << 30)
+    greedy = ("fill_memory", 5 << 30)
     with cluster.connect("local", workers=1) as pool:
-        results, failures = collect(pool.run(job(), [[("square", 2), glutton, ("square", 3)]]))
+        results, failures = collect(pool.run(job(), [[("square", 2), greedy, ("square", 3)]]))
     assert sorted(results.values()) == [4, 9]
-    assert (failures[glutton].kind, failures[glutton].attempts) == ("memory", 3)
+    assert (failures[greedy].kind, failures[greedy].attempts) == ("memory", 3)
 
 
 def test_an_absurd_number_of_local_workers_is_refused():

@@ -9,12 +9,12 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 import cluster
-from cluster import remote
+from cluster.ray import remote
 from tests.support.clusters import free_port
 from tests.support.items import collect, job
 
 
-def complaint(address):
+def error_at(address):
     """The error of a run at the address, which must come within 30 s."""
     started = time.monotonic()
     with pytest.raises(cluster.ClusterError) as caught, cluster.connect(address) as pool:
@@ -39,28 +39,28 @@ def test_what_is_no_address_is_refused_at_once(address):
 
 def test_a_closed_port_is_named():
     address = f"ray://127.0.0.1:{free_port()}"
-    assert f"cannot reach Ray at {address}: Connection refused" in complaint(address)
+    assert f"cannot reach Ray at {address}: Connection refused" in error_at(address)
 
 
 def test_a_silent_port_is_given_up_on(monkeypatch):
-    monkeypatch.setattr(remote, "ANSWER_SECONDS", 0.2)
+    monkeypatch.setattr(remote, "TIMEOUT_SECONDS", 0.2)
     with (
         socket.create_server(("127.0.0.1", 0)) as silent,
         pytest.raises(cluster.ClusterError, match=r"no answer in 0\.2 s"),
     ):
-        remote.knock(f"127.0.0.1:{silent.getsockname()[1]}")
+        remote.check_reachable(f"127.0.0.1:{silent.getsockname()[1]}")
 
 
 def test_a_web_server_is_not_taken_for_ray():
     with HTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as server:
         threading.Thread(target=server.handle_request, daemon=True).start()
         with pytest.raises(cluster.ClusterError, match="something other than Ray"):
-            remote.knock(f"127.0.0.1:{server.server_port}")
+            remote.check_reachable(f"127.0.0.1:{server.server_port}")
 
 
 def test_a_wrong_token_is_named(ray_address, monkeypatch):
     monkeypatch.setenv("RAY_AUTH_TOKEN", "wrong")
-    assert "token is missing or incorrect" in complaint(ray_address)
+    assert "token is missing or incorrect" in error_at(ray_address)
 
 
 def test_mismatched_versions_are_named(shared_ray):
@@ -71,7 +71,7 @@ def test_mismatched_versions_are_named(shared_ray):
     older = json.loads(true) | {"ray_version": "2.9.0"}
     store._internal_kv_put(value=json.dumps(older), **place)
     try:
-        message = complaint(shared_ray)
+        message = error_at(shared_ray)
     finally:
         store._internal_kv_put(value=true, **place)
     assert "Version mismatch" in message

@@ -8,15 +8,15 @@ from urllib.parse import urlsplit
 
 import psutil
 
-from cluster.local import QUIET
+from cluster.ray.local import NO_UPLOADS
 from cluster.work import ClusterError
 
-ANSWER_SECONDS = 10
+TIMEOUT_SECONDS = 10
 JOIN_SECONDS = 24
 HTTP2_GREETING = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + bytes([0, 0, 0, 4, 0, 0, 0, 0, 0])
 HTTP2_SETTINGS = b"\x04"
-PORTS = "Ray's head is usually at HOST:6379, and its client server at ray://HOST:10001"
-NEEDS_NODE = (
+PORTS_HINT = "Ray's head is usually at HOST:6379, and its client server at ray://HOST:10001"
+NODE_HINT = (
     "HOST:PORT works only on a machine that is a node of the cluster. Use ray://HOST:10001, "
     "or make this machine one: ray start --address=HOST:PORT --num-cpus=0"
 )
@@ -44,60 +44,62 @@ def join(address: str, give_up: Callable[[str], object]) -> None:
     on another thread.
     """
     os.environ.pop("RAY_ADDRESS", None)
-    os.environ.update(QUIET)
+    os.environ.update(NO_UPLOADS)
     os.environ.setdefault("RAY_CLIENT_MAX_CONNECTION_TIMEOUT_S", "6")
     as_client = address.startswith("ray://")
     failed = f"cannot join Ray at {address}"
     if address != "auto":
-        knock(address)
+        check_reachable(address)
     if not as_client and not _runs_a_node():
-        cause = "no Ray runs on this machine" if address == "auto" else NEEDS_NODE
+        cause = "no Ray runs on this machine" if address == "auto" else NODE_HINT
         raise ClusterError(f"{failed}: {cause}")
     import ray
 
-    patience = threading.Timer(
-        JOIN_SECONDS, give_up, [f"{failed} within {JOIN_SECONDS} s. {PORTS}. {NEEDS_NODE}"]
+    timer = threading.Timer(
+        JOIN_SECONDS, give_up, [f"{failed} within {JOIN_SECONDS} s. {PORTS_HINT}. {NODE_HINT}"]
     )
     if not as_client:  # A client's server can be slow to start, and has time limits of its own.
-        patience.start()
+        timer.start()
     try:
         ray.init(address=address, log_to_driver=False)
     except Exception as error:
         cause = str(error).strip()
-        if "Traceback" in cause:  # The client server's, passed on as text.
+        if "Traceback" in cause:  # The client server sends its traceback as text.
             cause = cause.splitlines()[-1]
         elif cause.startswith(("Failed to connect", "ray client connection timeout")):
-            cause += f". {PORTS}"
+            cause += f". {PORTS_HINT}"
         raise ClusterError(f"{failed}: {cause}") from error
     finally:
-        patience.cancel()
+        timer.cancel()
 
 
-def refuses(address: str) -> bool:
+def is_port_closed(address: str) -> bool:
     """Whether the machine at the address is up, but nothing listens on the port."""
     try:
-        socket.create_connection(endpoint(address), ANSWER_SECONDS).close()
+        socket.create_connection(endpoint(address), TIMEOUT_SECONDS).close()
     except OSError as error:
         return isinstance(error, ConnectionRefusedError)
     return False
 
 
-def knock(address: str) -> None:
+def check_reachable(address: str) -> None:
     """Check that a gRPC server answers."""
     try:
-        with socket.create_connection(endpoint(address), ANSWER_SECONDS) as connection:
+        with socket.create_connection(endpoint(address), TIMEOUT_SECONDS) as connection:
             if os.environ.get("RAY_USE_TLS", "0").lower() in ("1", "true"):
                 return
             connection.sendall(HTTP2_GREETING)
             answer = connection.recv(9)
     except (OSError, UnicodeError) as error:
         silent = isinstance(error, TimeoutError)
-        reason = f"no answer in {ANSWER_SECONDS} s" if silent else getattr(error, "strerror", error)
+        reason = (
+            f"no answer in {TIMEOUT_SECONDS} s" if silent else getattr(error, "strerror", error)
+        )
         raise ClusterError(
             f"cannot reach Ray at {address}: {reason}. Is its head running, and the port open?"
         ) from error
     if answer[3:4] != HTTP2_SETTINGS:
-        raise ClusterError(f"something other than Ray answers at {address}. {PORTS}")
+        raise ClusterError(f"something other than Ray answers at {address}. {PORTS_HINT}")
 
 
 def _runs_a_node() -> bool:

@@ -1,28 +1,29 @@
-"""What `srun` runs on each node of an allocation: a Ray node, until its input ends."""
+"""The program that `srun` runs on each SLURM node: a Ray node, until standard input closes."""
 
 import contextlib
 import os
 import signal
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-from cluster import local
+import psutil
+
+from cluster.cleanup import run_and_clean_up
 from cluster.cpus import given_cpus
-from cluster.guardian import guard
-from cluster.remote import endpoint
+from cluster.ray import local
+from cluster.ray.remote import endpoint
 from cluster.slurm.allocation import address_toward
 
 
 def main() -> None:
-    head, heads_node = sys.argv[-2:]
-    if os.environ["SLURMD_NODENAME"] == heads_node:
+    head, head_node_name = sys.argv[-2:]
+    if os.environ["SLURMD_NODENAME"] == head_node_name:
         sys.stdin.read()  # While one task lasts, srun outlives the loss of any other.
     elif os.fork() == 0:  # A task leads a process group, and so cannot start a session.
         os.setsid()
         folder = local.new_folder()
-        guard(lambda: _serve(head, folder), folder, 0)
+        run_and_clean_up(lambda: _serve(head, folder), folder, 0)
     else:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
         os.wait()
@@ -30,16 +31,15 @@ def main() -> None:
 
 def _serve(head: str, folder: Path) -> None:
     name = os.environ["SLURMD_NODENAME"]
-    with tempfile.TemporaryFile() as chatter, os.fdopen(os.dup(2), "w") as report:
+    with tempfile.TemporaryFile() as ray_output, os.fdopen(os.dup(2), "w") as report:
         for descriptor in (1, 2):
-            os.dup2(chatter.fileno(), descriptor)
+            os.dup2(ray_output.fileno(), descriptor)
         try:
-            node = local.add_node(folder, given_cpus(), address_toward(endpoint(head)[0]), head)
+            local.start_node(folder, given_cpus(), address_toward(endpoint(head)[0]), head)
         except Exception as error:
-            problem = f"cannot join Ray at {head}: {error}{local.complaint(folder)}"
+            problem = f"cannot join Ray at {head}: {error}{local.error_logs(folder)}"
         else:
-            while node.remaining_processes_alive():
-                time.sleep(1)
+            psutil.wait_procs([p for p in psutil.Process().children() if p.name() == "raylet"])
             problem = "has left Ray"
         with contextlib.suppress(OSError):
             print(f"Node {name} {problem}", file=report)

@@ -1,4 +1,4 @@
-"""The process in which items run. Its supervisor starts this file as a script."""
+"""The child process in which a worker runs items. supervisor.py starts this file as a script."""
 
 import contextlib
 import ctypes
@@ -19,12 +19,12 @@ from typing import Any
 
 IDLE_SECONDS = 60
 """A child that gets no batch for this long exits, which frees its memory on a shared cluster."""
-GAUGE_SECONDS = 0.5
+POLL_SECONDS = 0.5
 PR_SET_PDEATHSIG = 1
 
 
-class ShippedCode:
-    """Finds shipped packages ahead of any namesake, installed or in the working directory."""
+class ShippedCodeFinder:
+    """An import hook that prefers the packages sent with the job to others of the same name."""
 
     def __init__(self, folders: dict[str, str]) -> None:
         self.folders = folders
@@ -35,8 +35,8 @@ class ShippedCode:
         return PathFinder.find_spec(name, [self.folders[name]]) if name in self.folders else None
 
 
-def be_expendable(supervisor: int) -> None:
-    """Die with the supervisor, go first when memory runs out, and leave a stack behind."""
+def configure_process(supervisor: int) -> None:
+    """Die with the supervisor, be killed first if memory runs out, and print a stack on a crash."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
         with contextlib.suppress(OSError):
@@ -48,7 +48,7 @@ def be_expendable(supervisor: int) -> None:
     faulthandler.register(signal.SIGUSR1, chain=True)
 
 
-def mismatches(libraries: dict[str, str]) -> list[str]:
+def version_mismatches(libraries: dict[str, str]) -> list[str]:
     from importlib import metadata
 
     found = []
@@ -63,22 +63,22 @@ def mismatches(libraries: dict[str, str]) -> list[str]:
     return found
 
 
-def read_gauge(gauge: Callable[[], int | None], progress: Any) -> None:
+def poll_progress(progress: Callable[[], int | None], state: Any) -> None:
     while True:
-        time.sleep(GAUGE_SECONDS)
-        progress[2] = -1 if (reading := gauge()) is None else reading
+        time.sleep(POLL_SECONDS)
+        state[2] = -1 if (count := progress()) is None else count
 
 
-def serve(connection: Connection, progress: Any) -> None:
+def serve(connection: Connection, state: Any) -> None:
     folders, path, directory, libraries, pickled_job = connection.recv()
     sys.path[:] = path
-    sys.meta_path.insert(0, ShippedCode(folders))
+    sys.meta_path.insert(0, ShippedCodeFinder(folders))
     with contextlib.suppress(OSError):
         os.chdir(directory)
     job = None
     while connection.poll(IDLE_SECONDS):
         batch = connection.recv()
-        if job is None and (problems := mismatches(libraries)):
+        if job is None and (problems := version_mismatches(libraries)):
             connection.send(("fatal", "; ".join(problems)))
             return
         try:
@@ -86,12 +86,12 @@ def serve(connection: Connection, progress: Any) -> None:
 
             if job is None:
                 job = pickle.loads(pickled_job)
-                if job.gauge:
+                if job.progress:
                     threading.Thread(
-                        target=read_gauge, args=[job.gauge, progress], daemon=True
+                        target=poll_progress, args=[job.progress, state], daemon=True
                     ).start()
-            outcome = run_batch(job, pickle.loads(batch), progress)
-            answer: tuple[str, Any] = ("done", pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL))
+            result = run_batch(job, pickle.loads(batch), state)
+            answer: tuple[str, Any] = ("done", pickle.dumps(result, pickle.HIGHEST_PROTOCOL))
         except Exception as error:
             traceback.print_exc()
             answer = ("fatal", f"{type(error).__name__}: {error}")
@@ -102,11 +102,11 @@ def serve(connection: Connection, progress: Any) -> None:
 
 def main() -> None:
     supervisor, socket, shared = map(int, sys.argv[1:])
-    be_expendable(supervisor)
+    configure_process(supervisor)
     os.set_inheritable(socket, False)
-    progress = memoryview(mmap.mmap(shared, 0)).cast("d")
+    state = memoryview(mmap.mmap(shared, 0)).cast("d")
     with contextlib.suppress(EOFError, ConnectionError):
-        serve(Connection(socket), progress)
+        serve(Connection(socket), state)
 
 
 if __name__ == "__main__":

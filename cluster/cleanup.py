@@ -1,12 +1,11 @@
-"""The parent of the driver process, which sees to it that nothing of Ray outlives a run.
+"""Run Ray under a parent process that kills it and removes its files when the run ends.
 
-It leads a session of its own, out of reach of Ctrl-C and of a kill of the coordinator's process
-group. Its standard input closes when the coordinator ends, however that happens. It then kills
-everything in the session, and removes Ray's files.
+The parent leads a POSIX session of its own, so Ctrl-C and a kill of the launching process's group
+do not reach it. Its standard input is a pipe that closes when the launching process ends, however
+that happens.
 """
 
 import contextlib
-import json
 import os
 import select
 import shutil
@@ -15,29 +14,27 @@ import sys
 import time
 import traceback
 from collections.abc import Callable
-from multiprocessing.connection import Connection
 from pathlib import Path
 
 import psutil
 
-from cluster import driver
-
-LEAVE_SECONDS = 3.0
-"""Time for the driver to take its leave of a cluster that it joined."""
+PACKAGE = Path(__file__).parent
 
 
-def main() -> None:
-    descriptor, folder, address, cpus = json.loads(sys.argv[-1])
-    os.set_inheritable(descriptor, False)
-    connection, files = Connection(descriptor), Path(folder)
-    leave = 0 if address is None else LEAVE_SECONDS
-    guard(lambda: driver.main(connection, files, address, cpus), files, leave, connection.close)
+def python_command(module: str, *arguments: str) -> list[str]:
+    """The command that calls `main` of a module, from this copy of the package."""
+    code = f"import sys; sys.path.insert(0, sys.argv[1]); from {module} import main; "
+    code += "del sys.path[0]; main()"
+    return [sys.executable, "-P", "-c", code, str(PACKAGE.parent), *arguments]
 
 
-def guard(
-    work: Callable[[], None], folder: Path, leave: float, forked: Callable[[], None] = lambda: None
+def run_and_clean_up(
+    work: Callable[[], None],
+    folder: Path,
+    grace: float,
+    after_fork: Callable[[], None] = lambda: None,
 ) -> None:
-    """Do `work` in a child. When it or our input ends, give it `leave` seconds, and clean up."""
+    """Run `work` in a child. When it ends, or `grace` seconds after our input does, clean up."""
     ended, alive = os.pipe()
     if os.fork() == 0:
         try:
@@ -46,13 +43,13 @@ def guard(
             traceback.print_exc()
         finally:
             os._exit(0)
-    forked()
+    after_fork()
     os.close(alive)
     # A batch system signals every process of a job; stay to clean up after the others.
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     select.select([sys.stdin, ended], [], [])
-    select.select([ended], [], [], leave)
+    select.select([ended], [], [], grace)
     clean_up(os.getpid(), folder)
 
 

@@ -1,7 +1,7 @@
-"""The driver's tasks in flight, and second copies of those that a lost node may have taken.
+"""Track the Ray tasks in flight, and resubmit those that may have been on a lost node.
 
 Ray fails a task when its connection breaks. A node that is cut off or loses power breaks none, so
-its tasks stay open for five minutes though Ray has given it up. Nor does Ray say which they are.
+its tasks stay open for five minutes after Ray has marked it dead. Nor does Ray say which they are.
 """
 
 import contextlib
@@ -12,29 +12,33 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, NamedTuple
 
-from cluster import gauges, shipping, supervisor
+from cluster import shipping
+from cluster.ray import internals
+from cluster.worker import progress, supervisor
 
 DRAINED_WHEN_IDLE = 4
 """Ray's `DeathReason` for a node that an autoscaler removed because it ran nothing."""
 
-COPY_SECONDS, MOST_COPIES = 15.0, 3
+COPY_SECONDS, MAX_COPIES = 15.0, 3
 """A copy can itself be sent to the lost node, before every node has heard of the loss."""
 
 
 class Task(NamedTuple):
+    """The arguments of a task, and an object reference for each time it was submitted."""
+
     arguments: tuple[Any, ...]
     copies: list[Any]
 
 
-class Tasks:
-    """Calls `finish` once for each number, with the first of its copies to end."""
+class TaskTracker:
+    """Submits numbered tasks, and calls `finish` once for each, with its first copy to end."""
 
     def __init__(self, finish: Callable[[int, Future[Any]], None]) -> None:
         self._finish = finish
         self._open: dict[int, Task] = {}
         self._ended: list[Task] = []
         self._suspects: dict[int, float] = {}
-        """Each with the time at which it may next be copied."""
+        """The tasks that may be lost, each with the time at which it may next be copied."""
         self._lost_nodes: set[str] | None = None
 
     def start(self, number: int, *arguments: Any) -> None:
@@ -42,7 +46,7 @@ class Tasks:
         self._copy(number, task)
 
     def recover(self) -> None:
-        """Copy what was in flight when a node was lost, as far as CPUs stand idle."""
+        """Submit copies of the tasks that were in flight when a node was lost, on idle CPUs."""
         import ray
 
         while self._ended:
@@ -60,7 +64,7 @@ class Tasks:
             elif idle:
                 self._copy(number, task)
                 idle -= 1
-                again = len(task.copies) <= MOST_COPIES
+                again = len(task.copies) <= MAX_COPIES
                 self._suspects[number] = time.monotonic() + (COPY_SECONDS if again else math.inf)
 
     def cancel(self) -> None:
@@ -96,9 +100,8 @@ class Tasks:
 def _remote_function() -> Any:
     import ray
 
-    ray.cloudpickle.register_pickle_by_value(supervisor)
-    ray.cloudpickle.register_pickle_by_value(shipping)
-    ray.cloudpickle.register_pickle_by_value(gauges)
+    for module in (supervisor, shipping, progress, internals):
+        ray.cloudpickle.register_pickle_by_value(module)
     # The pool does the retrying, because it can tell a batch's items apart.
     options: dict[str, Any] = {"num_cpus": 1, "max_retries": 0, "enable_task_events": False}
     return ray.remote(**options)(supervisor.supervise)
