@@ -1,4 +1,4 @@
-"""`sweep launch`, and the option and closing words that `resume` and `reproduce` share with it."""
+"""`sweep launch`, and the option and final message that `resume` and `reproduce` share with it."""
 
 import gc
 import sys

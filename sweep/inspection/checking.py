@@ -1,6 +1,6 @@
-"""Holding an algorithm to the contract that the built-in ones keep.
+"""`sweep.check`: test that an algorithm keeps the same contract as the built-in ones.
 
-The checks run in a child process, so that a crash or an endless loop in compiled code is a finding.
+The checks run in a child process, so a crash or an endless loop is reported as a failed check.
 """
 
 from __future__ import annotations
@@ -44,8 +44,8 @@ def check(algorithm: str | Callable[..., Any], **parameters: Any) -> list[Findin
     """
     from algorithms.engine.contract import CHECKS, Finding, check_contract
 
-    records, ending = _from_child(algorithm, parameters)
-    if not records:  # It exists in this process alone.
+    records, exit_code = _run_in_child(algorithm, parameters)
+    if not records:  # It cannot be sent to another process.
         return check_contract(_with_defaults(algorithm, parameters))
     findings = [Finding(*each["finding"]) for each in records if "finding" in each]
     last = records[-1]
@@ -53,13 +53,15 @@ def check(algorithm: str | Callable[..., Any], **parameters: Any) -> list[Findin
         raise InputError(last["refused"])
     if "done" not in last:
         if len(records) == 1:
-            raise RunError(f"the algorithm could not be loaded: {_cause(ending)}")
-        findings.append(Finding([*CHECKS, "the end"][len(findings)], False, _cause(ending)))
+            raise RunError(f"the algorithm could not be loaded: {_describe_exit(exit_code)}")
+        findings.append(
+            Finding([*CHECKS, "the end"][len(findings)], False, _describe_exit(exit_code))
+        )
     return findings
 
 
-def _from_child(algorithm: Any, parameters: dict[str, Any]) -> tuple[list[dict[str, Any]], int]:
-    """What the child has written, and its exit code. Nothing, if it did not get the algorithm."""
+def _run_in_child(algorithm: Any, parameters: dict[str, Any]) -> tuple[list[dict[str, Any]], int]:
+    """The child's records and exit code. There are no records if it did not get the algorithm."""
     import cloudpickle
 
     try:
@@ -71,8 +73,8 @@ def _from_child(algorithm: Any, parameters: dict[str, Any]) -> tuple[list[dict[s
         log.touch()
         arguments = json.dumps(list(map(str, sys.path))), str(log), str(CPU_SECONDS)
         command = [sys.executable, "-P", "-W", "ignore:Name clash", "-c", _CHILD, *arguments]
-        ending = subprocess.run(command, input=request, check=False).returncode
-        return [json.loads(line) for line in log.read_text().splitlines()], ending
+        exit_code = subprocess.run(command, input=request, check=False).returncode
+        return [json.loads(line) for line in log.read_text().splitlines()], exit_code
 
 
 def _serve(log: str, seconds: float) -> None:
@@ -94,16 +96,16 @@ def _serve(log: str, seconds: float) -> None:
         return write(refused=str(error))
     write(loaded=True)
 
-    def allow_time() -> None:
+    def reset_time_limit() -> None:
         if isinstance(algorithm, SwarmAlgorithm) and hasattr(signal, "setitimer"):
             signal.setitimer(signal.ITIMER_PROF, seconds)  # its signal ends the process
 
-    allow_time()
+    reset_time_limit()
     named = request[0] if isinstance(request[0], str) and ":" in request[0] else None
     with find_code(named, Path.cwd()).active() if named else nullcontext():
         for finding in each_finding(algorithm):
             write(finding=finding)
-            allow_time()
+            reset_time_limit()
     write(done=True)
 
 
@@ -116,15 +118,15 @@ def _with_defaults(algorithm: str | Callable[..., Any], parameters: dict[str, An
     return replace(optimizer, parameters=declared)
 
 
-def _cause(ending: int) -> str:
-    if ending >= 0:
-        return f"the process exited with code {ending}"
-    if ending == -signal.SIGPROF:
+def _describe_exit(exit_code: int) -> str:
+    if exit_code >= 0:
+        return f"the process exited with code {exit_code}"
+    if exit_code == -signal.SIGPROF:
         return (
             f"still running after {CPU_SECONDS} s of CPU time. "
             "Does every loop end, and does the main one call next_iteration?"
         )
     return (
-        f"the process crashed ({signal.strsignal(-ending)}). "
+        f"the process crashed ({signal.strsignal(-exit_code)}). "
         "With NUMBA_DISABLE_JIT=1 the same code runs as plain Python, which may show where"
     )

@@ -1,4 +1,4 @@
-"""How large a sweep is, and how long it may take, before anything is launched."""
+"""`sweep.plan`: count a grid's trials and estimate their run time, without launching it."""
 
 import random
 import time
@@ -17,12 +17,14 @@ from sweep.options import takes_options
 from sweep.run.options import GridOptions
 from sweep.run.trial import prepare, run_trial
 
-_SAMPLE = 48
-_LONG_ENOUGH = 0.05
+_SAMPLE_SIZE = 48
+_MIN_TIMED_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
 class Plan:
+    """The size of a grid, and optionally its estimated run time."""
+
     configurations: int
     trials: int
     trials_per_configuration: int
@@ -59,10 +61,10 @@ def plan(grid: GridSource, *, estimate: bool = False, **options: Unpack[GridOpti
 
 
 def _estimate(grid: Grid, counts: Counter[str]) -> float:
-    """Sample each algorithm apart, since their costs differ most."""
-    chance = random.Random(0)
-    share = max(3, _SAMPLE // len(counts))
-    picks = {name: set(chance.sample(range(n), min(n, share))) for name, n in counts.items()}
+    """Time a sample of each algorithm separately, since their costs differ most."""
+    rng = random.Random(0)
+    per_algorithm = max(3, _SAMPLE_SIZE // len(counts))
+    picks = {name: set(rng.sample(range(n), min(n, per_algorithm))) for name, n in counts.items()}
     seen: Counter[str] = Counter()
     seconds = defaultdict(list)
     for configuration in grid.configurations():
@@ -90,7 +92,7 @@ def _trial_seconds(configuration: Configuration) -> float:
         if shrink == 1 or not algorithm_for(setting).violations(params):
             short = replace(configuration, algorithm_setting=replace(setting, parameters=params))
             start = time.perf_counter()
-            optimizer = run_trial(short, 0, Record()).seconds
-            if shrink == 1 or optimizer >= _LONG_ENOUGH:
-                return time.perf_counter() - start + optimizer * (shrink - 1)
+            search_seconds = run_trial(short, 0, Record()).seconds
+            if shrink == 1 or search_seconds >= _MIN_TIMED_SECONDS:
+                return time.perf_counter() - start + search_seconds * (shrink - 1)
         shrink = max(1, shrink // 4)

@@ -1,4 +1,4 @@
-"""Running one stored trial again, to see whether it gives the same bits."""
+"""`sweep.replay`: run one stored trial again, and check that the result is bitwise identical."""
 
 import traceback
 from dataclasses import dataclass, replace
@@ -23,17 +23,17 @@ from sweep.store.backends.folder import Location
 from sweep.store.columns import LISTS
 
 _COMPARED = ("best_value", "error", "evaluations", *LISTS.names)
-_IF_OURS = ("violation", "exceptions", "target_evaluations")
+_COMPARED_UNLESS_PARAMETERS = ("violation", "exceptions", "target_evaluations")
 
 
 @dataclass(frozen=True)
 class Replay:
-    """A stored trial beside a fresh run of it."""
+    """The comparison of a stored trial with a fresh run of it."""
 
     trial_id: str
     matches: bool
     differences: tuple[str, ...]
-    """The columns whose bits differ."""
+    """The columns that are not bitwise identical."""
     best_value: float
     stored_best_value: float | None
     """None if the stored attempt had failed."""
@@ -67,7 +67,10 @@ def replay(directory: Location, trial_id: str, *, stored_code: bool = False) -> 
     parameters = [*results.algorithm_parameters, *results.function_parameters]
     differences = tuple(
         name
-        for name in (*_COMPARED, *(name for name in _IF_OURS if name not in parameters))
+        for name in (
+            *_COMPARED,
+            *(name for name in _COMPARED_UNLESS_PARAMETERS if name not in parameters),
+        )
         if row.get(name) not in (None, []) and _bits(row[name]) != _bits(getattr(result, name))
     )
     return Replay(
@@ -99,7 +102,7 @@ def _find_row(results: Results, start: str) -> dict[str, Any]:
 
 
 def _find_configuration(results: Results, row: dict[str, Any], stored_code: bool) -> Configuration:
-    """From the newest saved grid that has it: the latest one may have dropped it."""
+    """The row's configuration, from the newest saved grid that contains it."""
     config_id, revisions = row["config_id"], set(code_revisions(row["revision"]))
     launches = results.launches()
     grids = [launch["grid"] for launch in reversed(launches)]
@@ -114,13 +117,13 @@ def _find_configuration(results: Results, row: dict[str, Any], stored_code: bool
         tried.append(saved)
         try:
             if saved in raced:
-                some = saved_space(results, saved, stored_code).configurations_like(row)
+                candidates = saved_space(results, saved, stored_code).configurations_like(row)
             else:
-                some = saved_grid(results, saved, stored_code).configurations()
+                candidates = saved_grid(results, saved, stored_code).configurations()
         except InputError as error:
             problem = problem or error
             continue
-        for configuration in some:
+        for configuration in candidates:
             if configuration.config_id == config_id:
                 return configuration
     message = f"No grid saved in {results.location} has configuration {config_id}."
@@ -130,6 +133,6 @@ def _find_configuration(results: Results, row: dict[str, Any], stored_code: bool
 
 
 def _bits(value: object) -> bytes:
-    """All NaNs count as one, since processors differ in the sign that they give them."""
+    """The value's bytes, with every NaN made the same, since its sign depends on the processor."""
     numbers = np.asarray(value, np.float64)
     return np.where(np.isnan(numbers), np.nan, numbers).tobytes()

@@ -10,7 +10,7 @@ from sweep.text import plural
 
 ALPHA = 0.05
 FEW_SETTINGS = 16
-"""A lone contender with at most this many settings has those compared."""
+"""If a grid has one algorithm with at most this many settings, `compare` compares those."""
 
 
 def least_p(trials: int) -> float:
@@ -24,7 +24,7 @@ def least_p(trials: int) -> float:
 def too_few_trials(grid: Grid) -> str | None:
     """A warning if, under Holm's correction, even the clearest difference would be a tie."""
     instances = Counter(map(problem_of, grid.function_settings))
-    tests = sum(math.comb(len(rivals), 2) for rivals in _rivals(grid))
+    tests = sum(math.comb(len(groups), 2) for groups in _compared_groups(grid))
     if not tests:
         return None
     pooled = max(instances.values())
@@ -40,17 +40,17 @@ def too_few_trials(grid: Grid) -> str | None:
     )
 
 
-def _rivals(grid: Grid) -> list[set[str]]:
-    """The contenders on each problem."""
+def _compared_groups(grid: Grid) -> list[set[str]]:
+    """The algorithms, or settings, that are compared on each problem."""
     algorithms = [pairing.algorithm for pairing in grid.pairings]
     names = [algorithm.label or algorithm.name for algorithm in algorithms]
     if len(set(names)) == 1 and len(algorithms) <= FEW_SETTINGS:
         names = [algorithm.key for algorithm in algorithms]
-    reach: defaultdict[str, int] = defaultdict(int)
+    function_masks: defaultdict[str, int] = defaultdict(int)
     for name, pairing in zip(names, grid.pairings, strict=True):
-        reach[name] |= pairing.functions
-    problems, met = list(map(problem_of, grid.function_settings)), defaultdict(set)
-    for name, mask in reach.items():
+        function_masks[name] |= pairing.functions
+    problems, by_problem = list(map(problem_of, grid.function_settings)), defaultdict(set)
+    for name, mask in function_masks.items():
         for problem in selected(problems, mask):
-            met[problem].add(name)
-    return list(met.values())
+            by_problem[problem].add(name)
+    return list(by_problem.values())

@@ -1,1 +1,1 @@
-"""Running a grid: what is missing, in what order, and getting the rows to the store."""
+"""Launching a grid: find the missing trials, run them on a pool, and store their rows."""

@@ -1,4 +1,4 @@
-"""The loop between the workers and the store."""
+"""The main loop of a launch: send batches of trials to the pool, and store their results."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
@@ -22,14 +22,16 @@ from sweep.run.trial import evaluations_so_far
 from sweep.store.writer import Store
 
 SERIAL_BATCH_SECONDS = 0.05
-"""There is no task to hide, and an interrupt loses the batch."""
+"""Serial batches are short: there is no task overhead, and an interrupt discards a batch."""
 
-SHIPPED = [Path(__file__).parents[2] / name for name in ("sweep", "algorithms", "functions")]
+WORKER_PACKAGES = [
+    Path(__file__).parents[2] / name for name in ("sweep", "algorithms", "functions")
+]
 
 
 def coordinate(
     grid: Grid,
-    maker: RowBuilder,
+    builder: RowBuilder,
     done: NDArray[np.bool_],
     store: Store,
     pool: cluster.Pool,
@@ -37,30 +39,30 @@ def coordinate(
     progress: Progress,
     interrupts: Interrupts,
     job: cluster.Job | None = None,
-    watch: FailureMonitor | None = None,
+    monitor: FailureMonitor | None = None,
 ) -> None:
-    """Run the trials that are not done. However this ends, what was reported gets stored.
+    """Run the trials that are not done. Reported results are stored even after an error.
 
-    The caller has deferred `interrupts`.
+    Call this inside `interrupts.deferred()`.
     """
-    schedule = Schedule(maker.configurations, done, shuffle=store.launch_count())
+    schedule = Schedule(builder.configurations, done, shuffle=store.launch_count())
     seconds = (lambda _: SERIAL_BATCH_SECONDS) if serial else batch_seconds
-    watch = watch or FailureMonitor(maker.configurations, done, notify)
+    monitor = monitor or FailureMonitor(builder.configurations, done, notify)
     reports = pool.run(job or job_for(grid), schedule.batches(lambda: pool.cpus, seconds))
     with ExitStack() as stack:
         stack.enter_context(interrupts.enforced(serial))
         stack.enter_context(progress)
-        stack.enter_context(progress.following(pool.item_progress, busy=serial))
-        recorder = stack.enter_context(Recorder(store, maker, lambda: progress.rate))
+        stack.enter_context(progress.polling(pool.item_progress, busy=serial))
+        recorder = stack.enter_context(Recorder(store, builder, lambda: progress.rate))
         stack.enter_context(closing(reports))
         try:
             for report in _interruptible(reports, interrupts):
                 if report is None:
-                    progress.show(_obstacle(pool))
+                    progress.show(_waiting_for(pool))
                 else:
                     recorder.add(report)
                     progress.advance(len(report.items), len(report.failures))
-                    watch.add(report)
+                    monitor.add(report)
                     if report.value:
                         scalars = np.frombuffer(report.value.scalars, worker.SCALARS)
                         schedule.observe(scalars["configuration"], scalars["wall_seconds"])
@@ -68,7 +70,7 @@ def coordinate(
                             progress.leader.add(scalars)
                 recorder.check()
                 if progress.left:
-                    watch.check()
+                    monitor.check()
         except cluster.ClusterError as error:
             raise RunError(
                 f"{error}\n{progress.done:,} of {progress.total:,} trials are stored. "
@@ -83,12 +85,12 @@ def job_for(grid: Grid) -> cluster.Job:
         gather=worker.pack,
         progress=evaluations_so_far,
         timeout=grid.timeout,
-        code=SHIPPED,
+        code=WORKER_PACKAGES,
         libraries=("numpy", "numba"),
     )
 
 
-def _obstacle(pool: cluster.Pool) -> str | None:
+def _waiting_for(pool: cluster.Pool) -> str | None:
     if not pool.ready:
         return "waiting for Ray"
     return None if pool.cpus else "waiting for workers"
@@ -97,7 +99,7 @@ def _obstacle(pool: cluster.Pool) -> str | None:
 def _interruptible(
     reports: Iterator[cluster.Report | None], interrupts: Interrupts
 ) -> Iterator[cluster.Report | None]:
-    """A signal cuts short the wait for a report, but never the handling of one."""
+    """Let a signal interrupt the wait for a report, but never the handling of one."""
     while True:
         with interrupts.deferred(False):
             interrupts.check()
@@ -106,6 +108,6 @@ def _interruptible(
             except StopIteration:
                 return
             finally:
-                # Users' code that caught the interruption may have made a value or an error of it.
+                # Discard the report if the user's code caught an interrupt and carried on.
                 interrupts.check()
         yield report

@@ -14,13 +14,16 @@ from sweep.text import printable
 CAUSES_SHOWN = 3
 ENOUGH_FAILURES = 20
 ENOUGH_CONFIGURATIONS = 100
-_MOST_LINES, _LONGEST_LINE = 12, 500
+_MAX_LINES, _MAX_LINE_LENGTH = 12, 500
 _LIBRARY = re.compile(r"^<|/lib(64)?/python3|/(site|dist)-packages/")
 
 
 class FailureMonitor:
-    """A sweep is hopeless when no unfinished configuration has ever produced a row, and
-    every algorithm has failed on every function, in all configurations or a large sample."""
+    """Prints the first few distinct failures, and stops a sweep in which every trial fails.
+
+    It stops the sweep if no unfinished configuration has ever produced a row, and every algorithm
+    has failed on every function, in all configurations or in a large sample of them.
+    """
 
     def __init__(
         self,
@@ -60,22 +63,22 @@ class FailureMonitor:
             )
 
     def _show_if_new(self, failure: Failure, configuration: Configuration, trial: int) -> None:
-        # Messages often quote the numbers of the trial at hand; the place in the code does not.
-        places = re.findall(r'File ".*", line \d+', failure.details)
-        cause = f"{failure.kind} {places[-1:] if failure.kind == 'error' else ''}"
+        # Messages often quote the numbers of the trial at hand; the source line does not.
+        locations = re.findall(r'File ".*", line \d+', failure.details)
+        cause = f"{failure.kind} {locations[-1:] if failure.kind == 'error' else ''}"
         if cause in self._causes or len(self._causes) == CAUSES_SHOWN:
             return
         self._causes.add(cause)
         name = trial_id(configuration, trial)
         self._notify(
             f"Trial {name} ({configuration.algorithm} on {configuration.function}) failed: "
-            f"{_in_brief(failure, name)}"
+            f"{_summary(failure, name)}"
         )
 
 
-def _in_brief(failure: Failure, name: str) -> str:
-    """The message and the place. A traceback would push the display out of sight."""
-    lines = failure.message.strip().splitlines()[:_MOST_LINES]
+def _summary(failure: Failure, name: str) -> str:
+    """The message and the source line. A traceback would push the progress bar out of sight."""
+    lines = failure.message.strip().splitlines()[:_MAX_LINES]
     if failure.kind != "error":
         output = failure.details.strip().splitlines()
         lines += [f"Its last output: {line.strip()}" for line in output[-1:]]
@@ -84,7 +87,7 @@ def _in_brief(failure: Failure, name: str) -> str:
         own = [frame for frame in frames if not _LIBRARY.search(frame[0])]
         lines += [f"In {file}, line {line}." for file, line in (own or frames)[-1:]]
         lines.append(f"`sweep replay DIR {name[:12]}` shows the traceback.")
-    return "\n  ".join(printable(line[:_LONGEST_LINE]) for line in lines)
+    return "\n  ".join(printable(line[:_MAX_LINE_LENGTH]) for line in lines)
 
 
 def _pair(configuration: Configuration) -> tuple[str, str]:

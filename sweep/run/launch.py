@@ -57,7 +57,7 @@ def launch(
             if options["progress"] and len(loaded.pairings) > 1:
                 progress.leader = Leader(builder.configurations)
                 if progress.done:
-                    progress.leader.recall(Results(directory))
+                    progress.leader.add_stored(Results(directory))
             try:
                 with interrupts.deferred(), connect(options) as pool:
                     _save_grid(store, loaded, builder, pool)

@@ -10,6 +10,8 @@ OnChange = Literal["stop", "keep", "rerun"]
 
 
 class GridOptions(TypedDict, total=False):
+    """The options of every command that loads a grid."""
+
     overrides: Annotated[
         Iterable[str] | Mapping[str, Any] | None,
         Option(
@@ -24,7 +26,7 @@ class GridOptions(TypedDict, total=False):
 
 
 class RunOptions(GridOptions, total=False):
-    """Those that hold wherever the launch takes place."""
+    """The options that `launch` and `submit` share."""
 
     workers: Annotated[
         int | None, Option(None, "The most trials at once.  [default: one for each CPU]", "N")
@@ -36,6 +38,8 @@ class RunOptions(GridOptions, total=False):
 
 
 class LaunchOptions(RunOptions, total=False):
+    """The options of a launch that this process coordinates."""
+
     address: Annotated[
         str | None,
         Option(
@@ -61,5 +65,5 @@ def check_options(options: RunOptions) -> None:
 
 
 def without_overrides(options: LaunchOptions) -> LaunchOptions:
-    """For launching a grid to which they have been applied."""
+    """The options for launching a grid to which the overrides have already been applied."""
     return {**options, "overrides": ()}

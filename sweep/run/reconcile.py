@@ -22,34 +22,34 @@ _LABELS = ("label", "function_label")
 
 
 def reconcile(
-    store: Store, grid: Grid, maker: RowBuilder, on_change: OnChange
+    store: Store, grid: Grid, builder: RowBuilder, on_change: OnChange
 ) -> NDArray[np.bool_]:
     """Make the store ready for this grid's rows. Returns done[trial, configuration]."""
-    survey = _Survey(grid, maker.shared, rerun=on_change == "rerun")
+    scan = _StoredRowScan(grid, builder.shared, rerun=on_change == "rerun")
     for rows in store.rows.scan():
         _check_columns(store, grid, rows.column_names)
-        survey.add_results(rows)
+        scan.add_results(rows)
     for rows in store.failures.scan():
-        survey.note_labels(rows)
+        scan.note_labels(rows)
 
     kept = store.manifest.kept_revisions
     kept[:] = [[*each[:2], *(ioh_rows.equivalent(each[1], r) for r in each[2:])] for each in kept]
-    undecided = {change: n for change, n in survey.changes.items() if list(change) not in kept}
+    undecided = {change: n for change, n in scan.changes.items() if list(change) not in kept}
     if on_change == "stop":
-        settled = [earlier[:3] for earlier in kept]
+        accepted = [earlier[:3] for earlier in kept]
         has_code = partial(has_archive, store.folder)
         former = {code.revision: code.format_1_revision for code in grid.codes}
-        wider = [
+        legacy = [
             change
             for change in undecided
-            if [*change[:3]] not in settled
+            if [*change[:3]] not in accepted
             and narrow_revisions.is_narrow_revision(*change[2:], has_code, former)
         ]
-        if conflicts := {change: n for change, n in undecided.items() if change not in wider}:
+        if conflicts := {change: n for change, n in undecided.items() if change not in legacy}:
             raise InputError(_conflict(store, grid, conflicts))
-        if wider:
+        if legacy:
             notify(narrow_revisions.NOTICE)
-            kept += map(list, wider)
+            kept += map(list, legacy)
     if on_change == "keep":
         kept += map(list, undecided)
     for known, names in (
@@ -59,22 +59,22 @@ def reconcile(
         known += [name for name in names if name not in known]
 
     def update(rows: pa.Table) -> pa.Table:
-        if on_change == "rerun" and (stale := survey.stale(rows)).any():
+        if on_change == "rerun" and (stale := scan.stale(rows)).any():
             store.keep_superseded(rows.filter(stale))
             rows = rows.filter(~stale)
-        return survey.relabelled(rows)
+        return scan.relabelled(rows)
 
-    superseding = on_change == "rerun" and bool(survey.changes)
-    store.rows.reshape(maker.result_schema, update if superseding or survey.new_labels else None)
-    store.failures.reshape(maker.failure_schema, survey.relabelled if survey.new_labels else None)
+    superseding = on_change == "rerun" and bool(scan.changes)
+    store.rows.reshape(builder.result_schema, update if superseding or scan.new_labels else None)
+    store.failures.reshape(builder.failure_schema, scan.relabelled if scan.new_labels else None)
     if store.rows.is_empty():
-        store.rows.append(maker.result_schema.empty_table())
+        store.rows.append(builder.result_schema.empty_table())
     store.manifest.save(store.folder)
-    return survey.done
+    return scan.done
 
 
 def _check_columns(store: Store, grid: Grid, columns: list[str]) -> None:
-    """A column cannot be a user's parameter in some rows, and a result of ours in others."""
+    """A column cannot be a user's parameter in some rows, and a result column in others."""
     stored = {*store.manifest.algorithm_parameters, *store.manifest.function_parameters}
     results = OPTIONAL_COLUMNS.keys() & set(columns) - stored
     given = {*grid.algorithm_columns, *grid.function_columns}
@@ -85,7 +85,9 @@ def _check_columns(store: Store, grid: Grid, columns: list[str]) -> None:
         )
 
 
-class _Survey:
+class _StoredRowScan:
+    """Accumulates, over the stored rows, which trials are done and what has changed since."""
+
     def __init__(self, grid: Grid, shared: pa.Table, rerun: bool) -> None:
         self._grid = grid
         self._shared = shared.select(["config_id", "revision", *_LABELS])

@@ -1,4 +1,4 @@
-"""The order in which missing trials run, and how many travel together."""
+"""The order in which missing trials run, and how many are sent in each batch."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
@@ -11,33 +11,33 @@ from sweep.grid import Configuration
 from sweep.grid.model import Setting
 from sweep.run.worker import Trial, seal
 
-LARGEST_BATCH = 4096
+MAX_BATCH_SIZE = 4096
 
-GROWTH = 8
-"""A batch trusts an average for at most this many times the trials that it was taken from."""
+MAX_GROWTH = 8
+"""A batch holds at most this many trials for each one whose duration has been measured."""
 
 
 def batch_seconds(cpus: int) -> float:
-    """Long enough to hide the cost of a task, short enough that finished trials do not wait.
+    """A batch's target duration: long enough to amortize a task, short enough to store promptly.
 
-    On a large cluster batches grow, to keep to about 300 a second for as long as they may.
+    On a large cluster it grows, up to a limit, to keep to about 300 batches a second.
     """
     return min(max(cpus / 300, 1.5), 3.0)
 
 
 class Schedule:
-    """Trial 0 of every configuration, then trial 1, and so on, so any prefix is a fair sample.
+    """Cuts the missing trials into batches: trial 0 of every configuration, then trial 1, etc.
 
-    Configurations come in a shuffled order. That makes the first minutes speak for the whole
-    grid: for the time left, and for whether everything is failing.
+    Configurations are shuffled, so the first results are a fair sample of the grid, from which to
+    estimate the time left and to notice that everything fails.
     """
 
     def __init__(
         self, configurations: Sequence[Configuration], done: NDArray[np.bool_], shuffle: int
     ) -> None:
-        sealed = cache(seal)
+        serialized = cache(seal)
         self._fields = [
-            (c.config_id, c.seed, sealed(c.algorithm_setting), sealed(c.function_setting))
+            (c.config_id, c.seed, serialized(c.algorithm_setting), serialized(c.function_setting))
             for c in configurations
         ]
         self._done = done
@@ -47,7 +47,7 @@ class Schedule:
         self._seconds = np.zeros(kinds)
         self._weight = np.zeros(kinds)
         self._mean = np.zeros(kinds)
-        self._least_share = np.full(kinds, np.inf)
+        self._min_fraction = np.full(kinds, np.inf)
 
     def batches(
         self, cpus: Callable[[], int], seconds: Callable[[int], float]
@@ -58,8 +58,8 @@ class Schedule:
             start = 0
             while start < len(indices):
                 # Ever smaller batches at the end let all workers finish together.
-                most = min(LARGEST_BATCH, 1 + left // (4 * max(cpus(), 1)))
-                end = start + self._fitting(indices[start:], most, seconds(cpus()))
+                limit = min(MAX_BATCH_SIZE, 1 + left // (4 * max(cpus(), 1)))
+                end = start + self._batch_size(indices[start:], limit, seconds(cpus()))
                 pairs = zip(indices[start:end].tolist(), trials[start:end].tolist(), strict=True)
                 yield [(index, trial, self._fields[index]) for index, trial in pairs]
                 left -= end - start
@@ -71,34 +71,36 @@ class Schedule:
         np.add.at(self._weight, kinds, 1)
         weight = self._weight[kinds]
         self._mean[kinds] = mean = self._seconds[kinds] / weight
-        self._least_share[kinds] = 1 / (GROWTH * weight)
+        self._min_fraction[kinds] = 1 / (MAX_GROWTH * weight)
         # Old timings fade, since machines and their load change during a long sweep.
-        self._weight[kinds] = np.minimum(weight, LARGEST_BATCH / GROWTH)
+        self._weight[kinds] = np.minimum(weight, MAX_BATCH_SIZE / MAX_GROWTH)
         self._seconds[kinds] = mean * self._weight[kinds]
 
-    def _fitting(self, indices: NDArray[np.int64], most: int, seconds: float) -> int:
-        """How many of the next trials fit in a batch. One that was never timed goes alone."""
-        for window in (128, LARGEST_BATCH):
-            kinds = self._kind[indices[: min(window, most)]]
-            shares = np.maximum(self._mean[kinds] / seconds, self._least_share[kinds])
-            count = int(shares.cumsum().searchsorted(1.0, side="right"))
+    def _batch_size(self, indices: NDArray[np.int64], limit: int, seconds: float) -> int:
+        """How many of the next trials fit in a batch. An untimed kind runs alone."""
+        for window in (128, MAX_BATCH_SIZE):
+            kinds = self._kind[indices[: min(window, limit)]]
+            fractions = np.maximum(self._mean[kinds] / seconds, self._min_fraction[kinds])
+            count = int(fractions.cumsum().searchsorted(1.0, side="right"))
             if count < window:
                 break
         return max(count, 1)
 
     def _missing(self) -> Iterator[tuple[NDArray[np.int64], NDArray[np.int64]]]:
-        step = 1 + 16 * LARGEST_BATCH // len(self._order)
+        step = 1 + 16 * MAX_BATCH_SIZE // len(self._order)
         for first in range(0, len(self._done), step):
-            trials, places = np.nonzero(~self._done[first : first + step, self._order])
-            yield self._order[places], first + trials
+            trials, positions = np.nonzero(~self._done[first : first + step, self._order])
+            yield self._order[positions], first + trials
 
 
 def _shuffled(configurations: Sequence[Configuration], shuffle: int) -> NDArray[np.int64]:
     """One of each algorithm comes first, so that the workers compile them side by side."""
     order = np.random.default_rng(shuffle).permutation(len(configurations))
-    firsts = {configurations[index].algorithm: place for place, index in enumerate(order.tolist())}
-    places = list(firsts.values())
-    return np.concatenate([order[places], np.delete(order, places)])
+    firsts = {
+        configurations[index].algorithm: position for position, index in enumerate(order.tolist())
+    }
+    positions = list(firsts.values())
+    return np.concatenate([order[positions], np.delete(order, positions)])
 
 
 def _cost_kinds(configurations: Sequence[Configuration]) -> NDArray[np.int64]:

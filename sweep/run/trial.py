@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class TrialResult(NamedTuple):
-    """The columns of a row that running the trial decides. What is not recorded is None."""
+    """The result columns of one trial's row. Those that are not recorded are None."""
 
     trial_id: str
     best_value: float
@@ -38,17 +38,17 @@ class TrialResult(NamedTuple):
     exceptions: int = 0
 
 
-_latest: list[Problem] = []
+_current_problem: list[Problem] = []
 
 
 def evaluations_so_far() -> int | None:
-    """Those of the trial that this process is running."""
-    ledger = _latest and _latest[0].ledger and _latest[0].ledger()
+    """The number of evaluations made by the trial that this process is running."""
+    ledger = _current_problem and _current_problem[0].ledger and _current_problem[0].ledger()
     return ledger.evaluations if ledger else None
 
 
 def prepare(configuration: Configuration) -> None:
-    """Import and compile what the configuration needs, so that no trial's time-out pays for it."""
+    """Import and compile what the configuration needs, outside any trial's time-out."""
     run_with(_codes(configuration), bytes(32), partial(_prepare, configuration))
 
 
@@ -80,7 +80,7 @@ def _run(configuration: Configuration, name: str, trial: int, record: Record) ->
         ),
         identity.noise_seed(name),
     )
-    _latest[:] = [problem]
+    _current_problem[:] = [problem]
     params = arguments(algorithm.parameters) if algorithm.code else algorithm.parameters
     outcome = algorithm_for(algorithm).run(
         problem, params, identity.optimizer_seed(name), record.iterations

@@ -1,4 +1,7 @@
-"""The part of a sweep that runs where the trials do. It imports neither Arrow nor pandas."""
+"""What a worker does with a batch: compile, run the trials, and pack their results into arrays.
+
+It imports neither Arrow nor pandas, so that workers start quickly.
+"""
 
 import pickle
 import time
@@ -15,10 +18,10 @@ from sweep.grid.model import Setting
 from sweep.run.trial import TrialResult, prepare, run_trial
 from sweep.usercode import UserCode
 
-Sealed = tuple[bytes, UserCode | None]
+SerializedSetting = tuple[bytes, UserCode | None]
 """A setting, pickled once for all its trials. A user's code is kept apart: it can be large."""
 
-Trial = tuple[int, int, tuple[str, int, Sealed, Sealed]]
+Trial = tuple[int, int, tuple[str, int, SerializedSetting, SerializedSetting]]
 """A configuration's position in the grid, a trial number, and the configuration's fields.
 
 Built-in types like these pickle ten times as fast as a Configuration, and pickling is what
@@ -45,6 +48,8 @@ SCALARS = np.dtype(
 
 
 class Success(NamedTuple):
+    """A finished trial: its configuration's position in the grid, its result and its timing."""
+
     configuration: int
     trial: int
     result: TrialResult
@@ -52,20 +57,20 @@ class Success(NamedTuple):
     finished_at: int
 
 
-class Ragged(NamedTuple):
-    """One list a trial, end to end."""
+class RaggedArray(NamedTuple):
+    """One list for each trial, concatenated, with the length of each."""
 
     lengths: NDArray[np.int32]
     values: NDArray[np.float64 | np.int64]
 
 
-class Packed(NamedTuple):
+class PackedResults(NamedTuple):
     """A batch's results in a few arrays, so that the coordinator does no work for each trial."""
 
     trial_ids: list[str]
     scalars: bytes
     """An array of SCALARS. As bytes it is much quicker to unpickle and to join."""
-    lists: dict[str, Ragged]
+    lists: dict[str, RaggedArray]
 
 
 def recorded_lists(record: Record) -> list[str]:
@@ -76,18 +81,18 @@ def recorded_lists(record: Record) -> list[str]:
     ]
 
 
-def seal(setting: Setting) -> Sealed:
+def seal(setting: Setting) -> SerializedSetting:
     return pickle.dumps(replace(setting, code=None)), setting.code
 
 
 @lru_cache(maxsize=4096)
-def _unseal(sealed: Sealed) -> Setting:
-    return replace(pickle.loads(sealed[0]), code=sealed[1])
+def _deserialize(serialized: SerializedSetting) -> Setting:
+    return replace(pickle.loads(serialized[0]), code=serialized[1])
 
 
 def _configuration(trial: Trial) -> Configuration:
     config_id, seed, algorithm, function = trial[2]
-    return Configuration(config_id, seed, _unseal(algorithm), _unseal(function))
+    return Configuration(config_id, seed, _deserialize(algorithm), _deserialize(function))
 
 
 _prepared: set[tuple[str, str, Setting]] = set()
@@ -108,7 +113,7 @@ def attempt(record: Record, trial: Trial) -> Success:
     return Success(index, number, result, time.perf_counter() - started, now())
 
 
-def pack(successes: Sequence[Success]) -> Packed:
+def pack(successes: Sequence[Success]) -> PackedResults:
     results = [success.result for success in successes]
     scalars = [
         (
@@ -129,11 +134,11 @@ def pack(successes: Sequence[Success]) -> Packed:
         for index, trial, result, wall_seconds, finished_at in successes
     ]
     lists = {
-        name: Ragged(np.fromiter(map(len, column), np.int32), np.concatenate(column))
+        name: RaggedArray(np.fromiter(map(len, column), np.int32), np.concatenate(column))
         for name, column in zip(TrialResult._fields, zip(*results, strict=True), strict=False)
         if isinstance(column[0], np.ndarray)
     }
-    return Packed(
+    return PackedResults(
         [result.trial_id for result in results], np.array(scalars, SCALARS).tobytes(), lists
     )
 

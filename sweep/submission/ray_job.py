@@ -8,7 +8,7 @@ from cluster import ClusterError
 from cluster.ray import jobs
 from sweep.errors import InputError, RunError
 from sweep.grid import GridSource, load_grid
-from sweep.run.coordinator import SHIPPED
+from sweep.run.coordinator import WORKER_PACKAGES
 from sweep.run.launch import launch
 from sweep.run.options import RunOptions
 from sweep.run.progress.status import Status
@@ -30,7 +30,7 @@ def submit_to_ray(grid: GridSource, out: str, address: str, options: RunOptions)
     request = {"grid": loaded, "out": out, **options, "overrides": ()}
     try:
         return jobs.submit(
-            address, f"python -m {__name__}", SHIPPED, {_REQUEST: pickle.dumps(request)}
+            address, f"python -m {__name__}", WORKER_PACKAGES, {_REQUEST: pickle.dumps(request)}
         )
     except ClusterError as error:
         raise RunError(str(error)) from None
@@ -38,14 +38,14 @@ def submit_to_ray(grid: GridSource, out: str, address: str, options: RunOptions)
 
 def _run_on_head() -> int:
     try:
-        return conclude(launch(**pickle.loads(Path(_REQUEST).read_bytes())))
+        return report_status(launch(**pickle.loads(Path(_REQUEST).read_bytes())))
     except (InputError, RunError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
 
 
-def conclude(status: Status) -> int:
-    """The last line of a job's log, and its exit code."""
+def report_status(status: Status) -> int:
+    """Print the last line of a job's log, and return its exit code."""
     print(
         f"{status.done:,} of {status.total:,} trials are in {status.directory}; "
         f"{status.failed:,} failed."

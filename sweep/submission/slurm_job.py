@@ -33,13 +33,13 @@ def submit_to_slurm(
     out: str | None,
     nodes: int,
     time: str,
-    further: Sequence[str],
+    sbatch: Sequence[str],
     dry_run: bool,
     options: RunOptions,
 ) -> str:
     loaded = load_grid(grid, options["overrides"])
     try:
-        flags = batch.job_options(loaded.name, nodes, time, further)
+        flags = batch.job_options(loaded.name, nodes, time, sbatch)
     except ClusterError as error:
         raise InputError(str(error)) from None
     if not (out or "").startswith("s3://"):
@@ -47,7 +47,9 @@ def submit_to_slurm(
         _check_writable(Path(out))
     request = pickle.dumps({"grid": loaded, **options, "overrides": ()})
     command = [sys.executable, "-P", "-m", f"{__package__}.slurm_run", str(out)]
-    body = _BODY.format(path=_python_path(), command=shlex.join(command), source=_source(request))
+    body = _BODY.format(
+        path=_python_path(), command=shlex.join(command), source=_stdin_redirection(request)
+    )
     script = batch.script(flags, body)
     try:
         return script if dry_run else batch.queue(flags, script)
@@ -56,7 +58,7 @@ def submit_to_slurm(
 
 
 def _check_writable(out: Path) -> None:
-    """Now, and not after hours in the queue."""
+    """Fail now, and not after hours in the queue."""
     nearest = next(each for each in (out, *out.parents) if os.path.lexists(each))
     if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
         raise InputError(f"Cannot store results in {out}: {nearest} is not a writable directory.")
@@ -70,8 +72,8 @@ def _python_path() -> str:
     return f'export PYTHONPATH={shlex.quote(str(root))}"${{PYTHONPATH:+:$PYTHONPATH}}"\n'
 
 
-def _source(request: bytes) -> str:
-    """The redirection that feeds the job its request."""
+def _stdin_redirection(request: bytes) -> str:
+    """The shell text that feeds the job its pickled grid and options."""
     text = base64.encodebytes(zlib.compress(request)).decode()
     if len(text) <= LARGEST_INLINE:
         return f"<<'END-OF-GRID'\n{text}END-OF-GRID"

@@ -21,10 +21,10 @@ from sweep.run.launch import launch
 from sweep.run.progress.display import notify
 from sweep.store import Results
 from sweep.store.backends.lease import EXPIRY_SECONDS
-from sweep.submission.ray_job import conclude
+from sweep.submission.ray_job import report_status
 
 MARGIN_SECONDS = 60
-"""Left for storing rows and stopping Ray; a quarter of the run, if that is less."""
+"""The time left for storing rows and stopping Ray, or a quarter of the run if that is less."""
 RETRY_SECONDS = 10
 
 
@@ -35,8 +35,8 @@ def run(out: str, request: dict[str, Any]) -> int:
     try:
         with _Alarm() as alarm:
             if number > 1:
-                _outwait_last_run(out)
-            return conclude(launch(out=out, address=allocation.ADDRESS, **request))
+                _wait_for_lease(out)
+            return report_status(launch(out=out, address=allocation.ADDRESS, **request))
     except KeyboardInterrupt:
         if not alarm.rang:
             return 128 + signal.SIGINT
@@ -46,10 +46,10 @@ def run(out: str, request: dict[str, Any]) -> int:
         return 2
     except RunError as error:
         notify(f"error: {error}")
-    return _go_on(out, began)
+    return _requeue_if_progressing(out, began)
 
 
-def _go_on(out: str, began: datetime) -> int:
+def _requeue_if_progressing(out: str, began: datetime) -> int:
     try:
         if not _stored_since(out, began):
             notify(
@@ -69,8 +69,8 @@ def _stored_since(out: str, moment: datetime) -> bool:
     return any(map(len, Results(out).parts(["trial"], pc.field("finished_at") >= moment)))
 
 
-def _outwait_last_run(out: str) -> None:
-    """If its node was lost, its claim to the directory stands for a while."""
+def _wait_for_lease(out: str) -> None:
+    """If the previous run's node was lost, its lease on the directory has yet to expire."""
     deadline = time.monotonic() + 2 * EXPIRY_SECONDS
     with contextlib.suppress(InputError, RunError):
         while Results(out).progress() is not None and time.monotonic() < deadline:

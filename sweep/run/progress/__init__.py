@@ -1,1 +1,1 @@
-"""How far a sweep has come: the progress display, the leader so far, and `status`."""
+"""A sweep's progress: the display, the best setting so far, and `sweep.status`."""

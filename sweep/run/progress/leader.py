@@ -1,4 +1,4 @@
-"""The algorithm setting that is ahead so far, cheaply enough for a progress line."""
+"""The best algorithm setting so far, computed cheaply enough for the progress display."""
 
 import time
 from collections.abc import Hashable, Iterable, Sequence
@@ -14,15 +14,15 @@ from sweep.grid.model import Setting, problem_of
 from sweep.store import Results
 from sweep.text import printable, show
 
-_SECONDS = 1.0
-_SHARE_OF_TIME = 0.005
+_REFRESH_SECONDS = 1.0
+_MAX_TIME_FRACTION = 0.005
 _INFEASIBLE = 1e300
 
 
 class Leader:
-    """On each function the settings are ranked by their mean result; the best mean rank leads.
+    """Tracks the setting with the best mean rank, ranking by mean result on each function.
 
-    A setting with under half the trials of the fullest cannot, as a few trials may be luck.
+    A setting with under half as many trials as another cannot lead, as its results may be luck.
     """
 
     def __init__(self, configurations: Sequence[Configuration]) -> None:
@@ -38,8 +38,8 @@ class Leader:
         self._name: str | None = None
         self._due = 0.0
 
-    def recall(self, results: Results) -> None:
-        """Count in the trials that earlier launches stored."""
+    def add_stored(self, results: Results) -> None:
+        """Add the trials that earlier launches stored."""
         ids = pa.array([each.config_id for each in self._configurations])
         stored = results.schema().names
         wanted = [n for n in ("best_value", "optimum", "violation", "maximized") if n in stored]
@@ -50,7 +50,7 @@ class Leader:
             self.add(columns)
 
     def add(self, scalars: NDArray[np.void] | dict[str, Any]) -> None:
-        """Take trials, with the fields of `worker.SCALARS`."""
+        """Add trials, with the fields of `worker.SCALARS`."""
         with np.errstate(all="ignore"):
             values = scalars["best_value"] - np.nan_to_num(scalars["optimum"])
             values = np.where(scalars["maximized"] == 1, -values, values)
@@ -61,11 +61,13 @@ class Leader:
             np.add.at(self._counts, cells, 1)
 
     def name(self) -> str | None:
-        """None while there is nothing to choose between."""
+        """The leader's name, or None while no setting is ahead."""
         if (start := time.monotonic()) >= self._due and self._counts.any():
             first = self._first()
             self._name = None if first is None else self._named(self._settings[first])
-            self._due = start + max(_SECONDS, (time.monotonic() - start) / _SHARE_OF_TIME)
+            self._due = start + max(
+                _REFRESH_SECONDS, (time.monotonic() - start) / _MAX_TIME_FRACTION
+            )
         return self._name
 
     def _first(self) -> int | None:
@@ -75,18 +77,18 @@ class Leader:
         keys = self._problem[ran] * len(ran) + levels
         ordered, start = np.sort(keys), self._problem[ran] * len(ran)
         before = ordered.searchsorted(start)
-        rivals = ordered.searchsorted(start + len(ran)) - before
+        ranked = ordered.searchsorted(start + len(ran)) - before
         middle = (ordered.searchsorted(keys) + ordered.searchsorted(keys, "right")) / 2
-        places = (middle - before) / rivals
+        ranks = (middle - before) / ranked
         settings, size = self._setting[ran], len(self._settings)
         trials = np.bincount(settings, self._counts[ran], size)
-        scores = np.bincount(settings, places, size) / np.bincount(settings, None, size).clip(1)
+        scores = np.bincount(settings, ranks, size) / np.bincount(settings, None, size).clip(1)
         scores[2 * trials < trials.max()] = np.inf
         first = int(scores.argmin())
         return first if scores[first] < 0.5 else None
 
     def _named(self, setting: Setting) -> str:
-        """With the parameters that set it apart from others of its name."""
+        """A setting's name, with the parameters that distinguish it from others of that name."""
         head = setting.label or setting.name
         alike = [
             other.parameters for other in self._settings if (other.label or other.name) == head

@@ -1,4 +1,4 @@
-"""How far a sweep has come, from its directory alone."""
+"""`sweep.status`: the progress of a sweep, read from its results directory."""
 
 from dataclasses import dataclass
 from functools import reduce
@@ -11,7 +11,7 @@ from sweep.store import Results
 from sweep.store.backends.folder import Location
 
 RACE_TRIALS, RACE_TOTAL = "race trials", "race total"
-"""Columns of a race's plan: each configuration's trial numbers so far, and the race's size."""
+"""Plan columns that `tune` adds: each configuration's trial numbers so far, and the total."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def status(directory: Location) -> Status:
 
 
 def status_of(results: Results, done: int | None = None) -> Status:
-    """`done` spares the count of the planned rows, for a caller that keeps it."""
+    """The status of open results. A caller that has counted the finished trials passes `done`."""
     progress = results.progress()
     plan = results.plan()
     if plan is None:
@@ -71,7 +71,7 @@ def failure_causes(directory: Location, most: int = 5) -> list[tuple[int, str, s
 
 
 def planned_in(plan: pa.Table) -> pc.Expression:
-    """True of a grid's own trials. A directory can also hold those of earlier grids."""
+    """A filter for the trials of `plan`. A directory can also hold those of earlier grids."""
     config, trial = pc.field("config_id"), pc.field("trial")
     seeded = pc.field("seed") == plan["seed"][0]
     if RACE_TRIALS not in plan.column_names:

@@ -1,4 +1,4 @@
-"""What is written down about each launch."""
+"""The provenance record of a launch: when and where it ran, library versions, and the grid."""
 
 import platform
 import socket

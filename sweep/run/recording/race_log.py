@@ -1,4 +1,4 @@
-"""The record of a race in its directory: what a resume follows, and what a report shows."""
+"""The log of a tuning race (`sweep tune`), which `resume` replays and the report shows."""
 
 import json
 from dataclasses import dataclass, field
@@ -12,28 +12,30 @@ RACE = "_race.json"
 
 @dataclass
 class RaceLog:
+    """The content of _race.json. The field names are its keys, so they cannot change."""
+
     grid: str
-    """A digest of the grid and the code. Another makes another race."""
+    """A digest of the grid and the code. If it changes, a new race starts."""
     budgets: list[int]
-    """As they were given, each larger than the last."""
+    """The trial budgets that the user has given, in increasing order."""
     spent: int = 0
     finished: bool = False
     course: list[dict[str, Any]] = field(default_factory=list)
     """For each round: round, trials (so far), settings (in it), tried (so far), leader, and the
     score that its leader has now."""
     leaders: list[int] = field(default_factory=list)
-    """Each round's, by the order in which settings entered."""
+    """Each round's leader, as its index in the order in which settings entered."""
     standings: list[dict[str, Any]] = field(default_factory=list)
     """The leaders: setting, trials, and score, from 0 for first on every function to 1."""
     test: list[dict[str, Any]] = field(default_factory=list)
     """The finalists on fresh trials: role, setting, trials, mean_rank, wins, p."""
     verdict: str = ""
     opening: list[str] = field(default_factory=list)
-    """The configurations of the first round, which were chosen blindly."""
+    """The configurations of the first round, which were chosen before any result was known."""
     defaults: list[str] = field(default_factory=list)
-    """Those that ran only as the defaults in a test."""
+    """The configurations that ran only as the default setting in a final test."""
     rounds: list[list[Any]] = field(default_factory=list)
-    """What was decided in each round: for each setting its region, its place and its laps."""
+    """For each round and setting: its region, its point in the unit cube, and its replicates."""
 
     @property
     def budget(self) -> int:

@@ -1,4 +1,4 @@
-"""Writing outcomes to the store on a thread of its own, so that no worker waits for a disk."""
+"""Writing results to the store on a thread of its own, so that no worker waits for a disk."""
 
 import threading
 import time
@@ -12,24 +12,24 @@ from sweep.store.errors import retry_write, writing_to
 from sweep.store.writer import Store
 
 FLUSH_SECONDS = 1.5
-PROMPT_BYTES = 8 * 2**20
-"""This much fills a part, so there is nothing to gain by waiting for more."""
+FLUSH_BYTES = 8 * 2**20
+"""This much fills a Parquet file, so there is nothing to gain by waiting for more."""
 BACKLOG_BYTES = 64 * 2**20
 """With this much waiting for a slow store, `add` blocks, which in turn holds back the workers."""
 
 
 class Recorder:
-    """Leaving the context stores whatever is left."""
+    """Buffers reports and writes their rows in the background. Leaving the context flushes it."""
 
-    def __init__(self, store: Store, maker: RowBuilder, rate: Callable[[], float | None]) -> None:
+    def __init__(self, store: Store, builder: RowBuilder, rate: Callable[[], float | None]) -> None:
         self._store = store
-        self._maker = maker
+        self._maker = builder
         self._rate = rate
         self._waiting: list[Report] = []
         self._waiting_bytes = 0
         self._changed = threading.Condition()
         self._closing = False
-        self._fault: Exception | None = None
+        self._error: Exception | None = None
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
 
     def __enter__(self) -> Self:
@@ -52,12 +52,12 @@ class Recorder:
             self._waiting_bytes += size
             if len(self._waiting) == 1 or self._is_urgent():
                 self._changed.notify_all()
-            self._changed.wait_for(lambda: self._waiting_bytes < BACKLOG_BYTES or self._fault)
+            self._changed.wait_for(lambda: self._waiting_bytes < BACKLOG_BYTES or self._error)
 
     def check(self) -> None:
         """Raise, in the caller's thread, what has stopped the writing."""
-        if self._fault:
-            raise self._fault
+        if self._error:
+            raise self._error
         self._store.lease.check()
 
     def _run(self) -> None:
@@ -67,13 +67,13 @@ class Recorder:
                 while reports := self._take(due):
                     due = time.monotonic() + FLUSH_SECONDS
                     self._flush(reports)
-        except Exception as fault:
+        except Exception as error:
             with self._changed:
-                self._fault = fault
+                self._error = error
                 self._changed.notify_all()
 
     def _is_urgent(self) -> bool:
-        return self._closing or self._waiting_bytes >= PROMPT_BYTES
+        return self._closing or self._waiting_bytes >= FLUSH_BYTES
 
     def _take(self, due: float) -> list[Report]:
         with self._changed:

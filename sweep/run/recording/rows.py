@@ -1,4 +1,4 @@
-"""Making table rows of a grid's configurations and of what the workers send back."""
+"""Building Arrow rows from a grid's configurations and the workers' reports."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from cluster import Report
 from sweep.grid import Configuration, Grid, trial_id
-from sweep.run.worker import SCALARS, Packed, Ragged, now, recorded_lists
+from sweep.run.worker import SCALARS, PackedResults, RaggedArray, now, recorded_lists
 from sweep.store.columns import IDENTITY, ORIGIN, failure_schema, result_schema
 
 _TYPES = {int: pa.int64(), float: pa.float64(), bool: pa.bool_(), str: pa.string()}
@@ -20,6 +20,8 @@ _LONGEST_TEXT = 20_000
 
 
 class RowBuilder:
+    """Turns reports into rows of the results table and of the failures table."""
+
     def __init__(self, grid: Grid) -> None:
         self.configurations = list(grid.configurations())
         kinds = {**grid.algorithm_columns, **grid.function_columns}
@@ -33,7 +35,7 @@ class RowBuilder:
 
     def results(self, reports: Sequence[Report]) -> pa.Table:
         """Rows for reports that each hold at least one result."""
-        batches: list[Packed] = [report.value for report in reports]
+        batches: list[PackedResults] = [report.value for report in reports]
         scalars = np.frombuffer(b"".join(batch.scalars for batch in batches), SCALARS)
         sizes = [len(batch.trial_ids) for batch in batches]
         hosts = pa.array([report.host for report in reports])
@@ -92,14 +94,14 @@ def _text(value: object) -> str:
     return value if isinstance(value, str) else pa.scalar(value).cast(pa.string()).as_py()
 
 
-def _list_array(pieces: list[Ragged]) -> pa.ListArray:
+def _list_array(pieces: list[RaggedArray]) -> pa.ListArray:
     lengths = np.concatenate([[0], *(piece.lengths for piece in pieces)])
     values = np.concatenate([piece.values for piece in pieces])
     return pa.ListArray.from_arrays(np.cumsum(lengths, dtype=np.int32), values)
 
 
 def _storable(text: str) -> str:
-    """An exception's text can be of any length, and can hold what UTF-8 cannot."""
+    """Truncate an exception's text, and escape what UTF-8 cannot encode."""
     if len(text) > _LONGEST_TEXT:
         text = f"{text[: _LONGEST_TEXT // 2]}\n[...]\n{text[-_LONGEST_TEXT // 2 :]}"
     return text.encode(errors="backslashreplace").decode()

@@ -1,4 +1,4 @@
-"""The code behind a directory's trials: a zip file for each revision, beside the results."""
+"""Storing and restoring the user's code in a results directory, one zip file for each revision."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -38,7 +38,7 @@ def saved_grid(
 def saved_space(
     results: Results, saved: Mapping[str, Any], stored_code: bool, overrides: Overrides = ()
 ) -> SearchSpace:
-    """The same for a grid that was tuned."""
+    """Like `saved_grid`, for the search space of a tuning race."""
     return _restored(restore_space, results, saved, stored_code, overrides)
 
 
@@ -63,7 +63,7 @@ def _restored(
             raise InputError(f"{_file(revision)} is missing from {results.location}")
         return archive.unpack(data, [*pieces], revision)
 
-    if "code" not in saved and _names_code(saved):
+    if "code" not in saved and _has_user_code(saved):
         raise InputError(
             f"{results.location} keeps no code for this grid, as an earlier release launched it. "
             "Leave out --stored-code."
@@ -72,7 +72,7 @@ def _restored(
 
 
 def code_revisions(revision: str) -> list[str]:
-    """The algorithm's and the function's; for a built-in function with constraints, theirs."""
+    """Split a row's revision into the algorithm's and the function's (or its constraints')."""
     return [side.rpartition("&")[2] for side in revision.split("/")]
 
 
@@ -101,7 +101,7 @@ def differences(folder: Folder, grid: Grid, changes: Iterable[tuple[str, str]]) 
     return sorted(name for name in names if not any(n.startswith(f"{name}.") for n in names))
 
 
-def _names_code(saved: Mapping[str, Any]) -> bool:
+def _has_user_code(saved: Mapping[str, Any]) -> bool:
     """Whether a saved grid has functions of the user's own, and not only installed ones."""
     try:
         return any(code.travels for code in restore_grid(saved).codes)

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM, held back while finished trials are on their way to the store."""
+"""Handling Ctrl-C and SIGTERM, which are deferred while finished trials are being stored."""
 
 import os
 import signal
@@ -12,11 +12,11 @@ from typing import Any, Self
 from sweep.run.signals.serial_abort import SerialAbort
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
-_INSISTENT = 3
+_SIGNALS_TO_FORCE = 3
 
 
 class Interrupts:
-    """Inside, either signal raises KeyboardInterrupt, which no trial takes for its own failure.
+    """A context in which either signal raises KeyboardInterrupt, which is no trial's failure.
 
     On the way out the caller's handlers are put back, and SIGTERM becomes an exit with code 143.
     """
@@ -26,7 +26,7 @@ class Interrupts:
         self._deferring = False
         self._previous: dict[signal.Signals, Any] = {}
         self._began = time.monotonic()
-        self._leash: SerialAbort | None = None
+        self._abort: SerialAbort | None = None
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
@@ -41,7 +41,7 @@ class Interrupts:
 
     @contextmanager
     def deferred(self, deferring: bool = True) -> Iterator[None]:
-        """In here a signal waits for `check`, unless the user keeps on sending it."""
+        """Defer signals until `check` is called, unless the user sends one repeatedly."""
         before, self._deferring = self._deferring, deferring
         try:
             yield
@@ -49,18 +49,18 @@ class Interrupts:
             self._deferring = before
 
     @contextmanager
-    def enforced(self, wanted: bool) -> Iterator[None]:
-        """For trials in this process, which may catch, outlast or never see an exception."""
-        if not (wanted and self._previous and os.name == "posix"):
+    def enforced(self, serial: bool) -> Iterator[None]:
+        """In a serial run, stop even a trial that catches the interrupt or never sees it."""
+        if not (serial and self._previous and os.name == "posix"):
             yield
             return
-        with SerialAbort(self._began, self._insist, self._previous) as self._leash:
+        with SerialAbort(self._began, self._resend, self._previous) as self._abort:
             try:
                 yield
             finally:
-                self._leash = None
+                self._abort = None
 
-    def _insist(self, number: int) -> None:
+    def _resend(self, number: int) -> None:
         if not self._deferring:
             signal.pthread_kill(threading.main_thread().ident or 0, number)
 
@@ -69,10 +69,10 @@ class Interrupts:
             raise KeyboardInterrupt
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
-        # Only those that have to wait count toward insisting.
+        # Only deferred signals count as repeats.
         if self._deferring or number not in self._received:
             self._received.append(number)
-        if self._leash:
-            self._leash.pull()
-        if not self._deferring or len(self._received) >= _INSISTENT:
+        if self._abort:
+            self._abort.trigger()
+        if not self._deferring or len(self._received) >= _SIGNALS_TO_FORCE:
             self.check()

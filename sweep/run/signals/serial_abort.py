@@ -1,4 +1,4 @@
-"""Making a signal end trials that run in this process, whatever their code does with it."""
+"""Making Ctrl-C or SIGTERM end a serial run, even if the user's code ignores the interrupt."""
 
 import builtins
 import contextlib
@@ -14,34 +14,35 @@ from typing import Any, Self
 from functions.engine import stop_flag
 from sweep.run.signals import watchdog
 
-PATIENCE_SECONDS = 2.0
-"""For `finally` blocks, before the code is interrupted again and again."""
+GRACE_SECONDS = 2.0
+"""The time left for `finally` blocks, before the interrupt is raised repeatedly."""
 EXIT_SECONDS = 6.0
-"""Then the process exits, if this thread gets to run. If not, the watchdog kills it."""
+"""After this long the process exits. If no Python thread can run, the watchdog kills it."""
 _SIGNALS = {signal.SIGINT, signal.SIGTERM}
 
-_held: list["SerialAbort"] = []
+_active: list["SerialAbort"] = []
 _forking = threading.local()
 
 
 class SerialAbort:
-    """To be entered on the main thread, with our signal handlers in place.
+    """After a signal, stops the running trial and kills the processes that it has started.
 
-    `since` is when the launch began, by the monotonic clock. `insist` repeats the interruption.
+    Enter it on the main thread, inside `Interrupts`. `handlers` are the caller's signal handlers.
+    `since` is when the launch began, by the monotonic clock. `resend` repeats the interruption.
     """
 
     def __init__(
-        self, since: float, insist: Callable[[int], None], handlers: dict[Any, Any]
+        self, since: float, resend: Callable[[int], None], handlers: dict[Any, Any]
     ) -> None:
-        self._since, self._insist, self._callers_handlers = since, insist, handlers
-        self._pulled, self._released = False, threading.Event()
-        self._family: list[Any] = []
-        self._looked = False
+        self._since, self._resend, self._callers_handlers = since, resend, handlers
+        self._triggered, self._exited = False, threading.Event()
+        self._descendants: list[Any] = []
+        self._listed = False
 
     def __enter__(self) -> Self:
-        self._lead = time.monotonic() - self._since + 0.02
+        self._launch_age = time.monotonic() - self._since + 0.02
         self._interactive = hasattr(sys, "ps1") or hasattr(builtins, "__IPYTHON__")
-        arguments = map(str, (os.getpid(), self._lead, self._interactive))
+        arguments = map(str, (os.getpid(), self._launch_age, self._interactive))
         self._watchdog = subprocess.Popen(
             [sys.executable, "-P", "-S", watchdog.__file__, *arguments],
             stdin=subprocess.PIPE,
@@ -53,54 +54,54 @@ class SerialAbort:
         self._callers_pipe = signal.set_wakeup_fd(
             self._watchdog.stdin.fileno(), warn_on_full_buffer=False
         )
-        self._thread = threading.Thread(target=self._tug, name="leash", daemon=True)
+        self._thread = threading.Thread(target=self._escalate, name="serial abort", daemon=True)
         self._thread.start()
-        _held.append(self)
+        _active.append(self)
         return self
 
-    def pull(self) -> None:
-        """Call this on a signal, before anything is raised: a process that ends orphans its own."""
-        if not self._pulled:
-            self._pulled = True
+    def trigger(self) -> None:
+        """Stop compiled loops and list our descendants, before an exception can orphan any."""
+        if not self._triggered:
+            self._triggered = True
             stop_flag.HALTED.append(True)
-        # Two threads get here. The main one must not go on to raise while the other still looks.
-        if not self._looked:
-            self._family.extend(self._offspring())
-            self._looked = True
+        # Two threads get here. The main one must not raise while the other is still listing.
+        if not self._listed:
+            self._descendants.extend(self._find_descendants())
+            self._listed = True
 
     def __exit__(self, *exception: object) -> None:
-        _held.remove(self)
-        self._released.set()
+        _active.remove(self)
+        self._exited.set()
         signal.set_wakeup_fd(self._callers_pipe)
-        if self._pulled:
-            watchdog.kill(self._family + self._offspring())
+        if self._triggered:
+            watchdog.kill(self._descendants + self._find_descendants())
         with self._watchdog:
             self._watchdog.kill()
             self._thread.join()
         stop_flag.HALTED.clear()
 
-    def _offspring(self) -> list[Any]:
-        return watchdog.offspring(os.getpid(), self._lead, self._watchdog.pid)
+    def _find_descendants(self) -> list[Any]:
+        return watchdog.descendants(os.getpid(), self._launch_age, self._watchdog.pid)
 
-    def _tug(self) -> None:
-        """The watchdog tells of a signal even while the main thread is too busy to handle it."""
+    def _escalate(self) -> None:
+        """Wait for the watchdog to report a signal, then repeat the interrupt, and at last exit."""
         assert self._watchdog.stdout
         for number in os.read(self._watchdog.stdout.fileno(), 1):
             deadline = time.monotonic() + EXIT_SECONDS
-            self.pull()
-            self._released.wait(PATIENCE_SECONDS)
-            while not self._released.wait(0.1):
-                self._insist(number)
+            self.trigger()
+            self._exited.wait(GRACE_SECONDS)
+            while not self._exited.wait(0.1):
+                self._resend(number)
                 may_exit = number == signal.SIGTERM or not self._interactive
                 if may_exit and time.monotonic() > deadline:
-                    watchdog.kill([*self._family, *self._offspring(), self._watchdog])
+                    watchdog.kill([*self._descendants, *self._find_descendants(), self._watchdog])
                     with contextlib.suppress(OSError):
-                        os.write(2, f"{watchdog.LAST_WORDS}\n".encode())
+                        os.write(2, f"{watchdog.EXIT_MESSAGE}\n".encode())
                     os._exit(128 + number)
 
 
 def _before_fork() -> None:
-    _forking.mask = signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS) if _held else None
+    _forking.mask = signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS) if _active else None
 
 
 def _after_fork() -> None:
@@ -109,13 +110,13 @@ def _after_fork() -> None:
 
 
 def _in_forked_child() -> None:
-    """A pool ends its workers with SIGTERM, which must not pass for one sent to the launch."""
-    for leash in _held[:1]:
+    """Restore the caller's handlers: a user's process pool stops its workers with SIGTERM."""
+    for abort in _active[:1]:
         signal.set_wakeup_fd(-1)
-        for number, handler in leash._callers_handlers.items():
+        for number, handler in abort._callers_handlers.items():
             with contextlib.suppress(TypeError):
                 signal.signal(number, handler)
-    _held.clear()
+    _active.clear()
     _after_fork()
 
 

@@ -1,4 +1,4 @@
-"""Ends a serial launch whose trial sits out a signal. It runs as a process of its own.
+"""A separate process that kills a serial launch whose trial does not respond to a signal.
 
 A compiled loop may never let Python handle a signal, nor another thread run. The interpreter still
 writes the signal's number to a pipe, which is this script's standard input. The script repeats
@@ -16,13 +16,13 @@ import time
 CHILDREN_SECONDS = 3.0
 """After a signal, how long the user's code has to end its own processes."""
 LAUNCH_SECONDS = 7.5
-LAST_WORDS = (
+EXIT_MESSAGE = (
     "\nA trial did not stop when it was interrupted, so the launch ends without it. "
     "Stored trials are safe: run the same command again to go on."
 )
 
 
-def offspring(parent: int, since: float, watchdog: int) -> list:
+def descendants(parent: int, since: float, watchdog: int) -> list:
     """The processes below `parent` that began at most `since` seconds before the watchdog."""
     import psutil
 
@@ -31,7 +31,7 @@ def offspring(parent: int, since: float, watchdog: int) -> list:
         start = psutil.Process(watchdog).create_time() - since
         for child in psutil.Process(parent).children():
             with contextlib.suppress(psutil.Error):
-                # The tracker frees what the others held, and ends by itself.
+                # multiprocessing's resource tracker cleans up after the others, then exits.
                 spared = child.pid == watchdog or "resource_tracker" in " ".join(child.cmdline())
                 if not spared and child.create_time() >= start:
                     found += [child, *child.children(recursive=True)]
@@ -56,16 +56,16 @@ def main() -> None:
             return
     start = time.monotonic()
     os.write(1, bytes([signal.SIGTERM if signal.SIGTERM in received else signal.SIGINT]))
-    site.main()  # For psutil. Until now it was spared, as most launches get no signal.
-    family = offspring(parent, since, os.getpid())
+    site.main()  # For psutil. The script starts with -S, since most launches get no signal.
+    processes = descendants(parent, since, os.getpid())
     for seconds in (CHILDREN_SECONDS, LAUNCH_SECONDS):
         time.sleep(max(0, start + seconds - time.monotonic()))
-        family += offspring(parent, since, os.getpid())
-        kill(family)
+        processes += descendants(parent, since, os.getpid())
+        kill(processes)
     # Ctrl-C must not cost a notebook its variables.
     if os.getppid() == parent and (signal.SIGTERM in received or not interactive):
         with contextlib.suppress(OSError):
-            print(LAST_WORDS, file=sys.stderr, flush=True)
+            print(EXIT_MESSAGE, file=sys.stderr, flush=True)
         os.kill(parent, signal.SIGKILL)
 
 

@@ -34,7 +34,7 @@ def test_the_evaluations_of_a_slow_trial_are_shown(tmp_path, monkeypatch, reques
 
     monkeypatch.setattr(display, "notify", notify)
     monkeypatch.setattr(display, "_FIRST_LINE_SECONDS", 0.05)
-    monkeypatch.setattr(display, "_LONGEST_SILENCE", 0.2)
+    monkeypatch.setattr(display, "_MAX_LINE_INTERVAL", 0.2)
     function = {"name": f"{tmp_path}/model.py:slow", "lower": [0], "upper": [1], "flag": str(flag)}
     grid = {"functions": function, "algorithms": {"name": "s-pso", "max_evaluations": 9}}
     assert sweep.launch(grid, tmp_path / "out", serial=serial).done == 1
