@@ -10,7 +10,7 @@ The calling process never imports Ray. A batch passes through these modules:
     pool -> driver.connection -> driver.server -> (Ray) -> worker.supervisor -> worker.child
 """
 
-from cluster.pool import Pool, connect, start_early
+from cluster.pool import Pool, connect
 from cluster.work import ClusterError, Failure, Job, Report
 
-__all__ = ["ClusterError", "Failure", "Job", "Pool", "Report", "connect", "start_early"]
+__all__ = ["ClusterError", "Failure", "Job", "Pool", "Report", "connect"]

@@ -8,13 +8,19 @@ from pathlib import Path, PurePosixPath
 PROC = Path("/proc/self")
 
 
+def machine_cpus() -> int:
+    return os.cpu_count() or 1
+
+
 def given_cpus() -> int:
     """The fewest that affinity, cpuset, quota and SLURM allow, and at least one."""
-    # A cpuset shows in the affinity.
-    limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()]
-    allocated = os.environ.get("SLURM_CPUS_ON_NODE", "")  # not every site confines its jobs
-    limits.append(int(allocated) if allocated.isdecimal() else None)
-    return max(int(min(filter(None, [*limits, *_quotas()]), default=1)), 1)
+    limits = [machine_cpus(), *_quotas()]
+    if hasattr(os, "sched_getaffinity"):  # A cpuset shows in the affinity.
+        limits[0] = len(os.sched_getaffinity(0))
+    allocated = os.environ.get("SLURM_CPUS_ON_NODE", "")  # Not every site confines its jobs.
+    if allocated.isdecimal() and int(allocated):
+        limits.append(int(allocated))
+    return max(int(min(limits)), 1)
 
 
 def _quotas() -> Iterator[float]:

@@ -18,6 +18,7 @@ from typing import Any
 
 from cluster import shipping
 from cluster.cleanup import PACKAGE
+from cluster.cpus import machine_cpus
 from cluster.driver.connection import DriverConnection, DriverProcess, DriverThread
 from cluster.ray import remote
 from cluster.retries import Batch, handle_reply
@@ -87,12 +88,12 @@ def connect(
             remote.endpoint(address)
         driver, description, environment = DriverProcess(address, None), f"Ray at {address}", {}
     else:
-        if workers and workers > (most := _max_workers()):
+        if workers and workers > (most := max(32, 4 * machine_cpus())):
             raise ClusterError(
-                f"{workers:,} workers are too many for the {os.cpu_count()} CPUs of this machine. "
+                f"{workers:,} workers are too many for the {machine_cpus()} CPUs of this machine. "
                 f"Each is a process: ask for {most} at most, or join a cluster."
             )
-        driver = _early.pop(workers) if workers in _early else DriverProcess(None, workers)
+        driver = DriverProcess(None, workers)
         description = "a local Ray"
         workers = None  # Ray itself now holds the limit.
     try:
@@ -101,31 +102,11 @@ def connect(
         driver.close()
 
 
-_early: dict[int | None, DriverConnection] = {}
-
-
-@contextmanager
-def start_early(address: str | None, workers: int | None) -> Iterator[None]:
-    """If `connect` with these arguments would start a local Ray, start it now, for it to take."""
-    sensible = workers is None or 0 < workers <= _max_workers()
-    if os.name == "posix" and sensible and _resolved(address) == "local":
-        _early[workers] = DriverProcess(None, workers)
-    try:
-        yield
-    finally:
-        if unused := _early.pop(workers, None):
-            unused.close()
-
-
 def _resolved(address: str | None) -> str | None:
     """None stands for the Ray that this process is connected to."""
     if not address and "ray" in sys.modules and sys.modules["ray"].is_initialized():
         return None
     return address or os.environ.get("RAY_ADDRESS") or "local"
-
-
-def _max_workers() -> int:
-    return max(32, 4 * (os.cpu_count() or 1))
 
 
 class SerialPool(Pool):

@@ -1,10 +1,6 @@
 """`sweep launch`, and the option and final message that `resume` and `reproduce` share with it."""
 
-import gc
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, Unpack
 
 import typer
@@ -32,27 +28,9 @@ def launch(
     **options: Unpack[LaunchOptions],
 ) -> None:
     """Run a grid's missing trials. Running it again resumes."""
-    with _head_start(options):
-        from sweep.run.launch import launch
+    from sweep.run.launch import launch
 
-        conclude(launch(grid, out, **options))
-
-
-@contextmanager
-def _head_start(options: LaunchOptions) -> Iterator[None]:
-    """Let Ray start while Arrow and pandas are being imported."""
-    if options["serial"] or "sweep.run.launch" in sys.modules:
-        yield
-        return
-    import cluster
-
-    with cluster.start_early(options["address"], options["workers"]):
-        # What is imported lasts to the end, so the collector need never look at it.
-        gc.disable()
-        import_module("sweep.run.launch")
-        gc.freeze()
-        gc.enable()
-        yield
+    conclude(launch(grid, out, **options))
 
 
 def conclude(status: "Status") -> None:

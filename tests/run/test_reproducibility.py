@@ -42,7 +42,7 @@ def expected(tmp_path_factory):
     return serial_bits(GRID, tmp_path_factory.mktemp("serial"))
 
 
-def test_ray_gives_the_same_bits_and_is_left_running(tmp_path, expected, shared_ray):
+def test_ray_gives_identical_results_and_is_left_running(tmp_path, expected, shared_ray):
     import ray
 
     sweep.launch(GRID, tmp_path)
@@ -50,14 +50,14 @@ def test_ray_gives_the_same_bits_and_is_left_running(tmp_path, expected, shared_
     assert ray.is_initialized()
 
 
-def test_a_reordered_grid_gives_the_same_bits(tmp_path, expected):
+def test_a_reordered_grid_gives_identical_results(tmp_path, expected):
     assert serial_bits(backwards(GRID), tmp_path) == expected
 
 
 @pytest.mark.parametrize(
     "grid", [GRID, pytest.param(EVERYTHING, marks=pytest.mark.slow)], ids=["ds-pso", "everything"]
 )
-def test_a_generic_cpu_gives_the_same_bits(tmp_path, grid):
+def test_a_generic_cpu_gives_identical_results(tmp_path, grid):
     native = serial_bits(grid, tmp_path)
     for part in tmp_path.glob("part-*"):
         part.unlink()
