@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 import sweep
-from tests.support.braked import BrakedSweep
 from tests.support.clusters import Cluster, free_port, isolated
 from tests.support.sweeps import cli, grid_file
+from tests.support.throttled import ThrottledSweep
 
 ROOT = Path(__file__).parents[2]
 
@@ -39,20 +39,20 @@ def command(nodes, *arguments, module="sweep", **variables):
 
 @pytest.mark.slow
 def test_a_sweep_through_the_ray_client_equals_a_serial_one(whole, tmp_path):
-    braked = BrakedSweep(tmp_path, 40)
-    launch = ["launch", braked.grid, "--out", tmp_path / "out", "--address", whole.client]
+    throttled = ThrottledSweep(tmp_path, 40)
+    launch = ["launch", throttled.grid, "--out", tmp_path / "out", "--address", whole.client]
     refused = command(whole, *launch, RAY_AUTH_TOKEN="wrong")
     assert (refused.returncode, "authentication token" in refused.stderr) == (1, True)
     done = command(whole, *launch)
     assert done.returncode == 0, done.stderr
-    braked.check_complete(tmp_path / "out")
+    throttled.check_complete(tmp_path / "out")
 
 
 @pytest.mark.slow
 def test_a_submitted_sweep_goes_on_without_the_submitter_or_its_files(whole, tmp_path):
     (laptop := tmp_path / "laptop").mkdir()
-    braked = BrakedSweep(laptop, 40)
-    submit = ["submit", braked.grid, "--out", tmp_path / "out", "--address", whole.dashboard]
+    throttled = ThrottledSweep(laptop, 40)
+    submit = ["submit", throttled.grid, "--out", tmp_path / "out", "--address", whole.dashboard]
     refused = command(whole, *submit, RAY_AUTH_TOKEN="wrong")
     assert (refused.returncode, "token" in refused.stderr) == (1, True)
     assert "Traceback" not in refused.stderr
@@ -64,7 +64,7 @@ def test_a_submitted_sweep_goes_on_without_the_submitter_or_its_files(whole, tmp
     assert follow.endswith(done.stdout.strip())
     logs = command(whole, *follow.split(), module="ray.scripts.scripts")
     assert "40 of 40 trials are in" in logs.stdout, logs.stdout + logs.stderr
-    braked.check_complete(tmp_path / "out")
+    throttled.check_complete(tmp_path / "out")
 
 
 @pytest.mark.parametrize(
@@ -89,14 +89,14 @@ def test_a_machine_without_our_code_or_the_users_compiles_once(tmp_path, monkeyp
     if os.getuid() or not isolated():
         pytest.skip("needs root, to give a node a file system of its own")
     (laptop := tmp_path / "laptop").mkdir()
-    braked = BrakedSweep(laptop, 120)
-    (tmp_path / "brake").touch()
+    throttled = ThrottledSweep(laptop, 120)
+    (tmp_path / "throttle").touch()
     with Cluster(cpus=0) as nodes:
         nodes.admit(monkeypatch)
         node = nodes.add_node(
             cpus=2,
             wrapper=["unshare", "--mount", "--uts", "sh", "-c", 'hostname bare && exec "$@"', "-"],
-            BRAKE=str(tmp_path / "brake"),
+            THROTTLE=str(tmp_path / "throttle"),
             NUMBA_CACHE_DIR=str(tmp_path / "cache"),
             NUMBA_DEBUG_CACHE="1",
         ).wait()
@@ -106,8 +106,8 @@ def test_a_machine_without_our_code_or_the_users_compiles_once(tmp_path, monkeyp
         ]:
             enter = ["nsenter", "--mount", f"--target={node.process.pid}"]
             subprocess.run([*enter, "mount", "-t", "tmpfs", "empty", hidden], check=True)
-        sweep.launch(braked.grid, laptop / "out", address=nodes.address)
-    assert set(braked.check_complete(laptop / "out").host) == {"bare"}
+        sweep.launch(throttled.grid, laptop / "out", address=nodes.address)
+    assert set(throttled.check_complete(laptop / "out").host) == {"bare"}
     printed = capsys.readouterr().err
     saved = Counter(re.findall(r"data saved to (.*)", printed))
     assert set(saved.values()) == {1}

@@ -9,13 +9,13 @@ from pathlib import Path
 import pytest
 
 from tests.compose.base_image import base_image
-from tests.support.braked import BrakedSweep, hosts
 from tests.support.clusters import wait_until
+from tests.support.throttled import ThrottledSweep, hosts
 
 pytestmark = pytest.mark.docker
 
 ROOT = Path(__file__).parents[2]
-BRAKE = "/tmp/brake"
+THROTTLE = "/tmp/throttle"
 
 
 def docker(*arguments):
@@ -31,10 +31,12 @@ class Project:
         self.folder = folder
         self.name = f"sweeptest{os.getpid()}"
         # The one change to the file as shipped: the test can slow the workers down.
-        (folder / "brake.yml").write_text(f"services: {{worker: {{environment: [BRAKE={BRAKE}]}}}}")
+        (folder / "throttle.yml").write_text(
+            f"services: {{worker: {{environment: [THROTTLE={THROTTLE}]}}}}"
+        )
         plugin = subprocess.run(["docker", "compose", "version"], capture_output=True)
         tool = ["docker", "compose"] if plugin.returncode == 0 else [shutil.which("docker-compose")]
-        files = ["-f", ROOT / "docker-compose.yml", "-f", folder / "brake.yml"]
+        files = ["-f", ROOT / "docker-compose.yml", "-f", folder / "throttle.yml"]
         self.command = [*tool, "-p", self.name, *files]
         self.environment = os.environ | {
             "SWEEP_BASE_IMAGE": base_image(ROOT),
@@ -76,8 +78,8 @@ def project(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def braked(project):
-    return BrakedSweep(project.folder, 6000)
+def throttled(project):
+    return ThrottledSweep(project.folder, 6000)
 
 
 def test_the_cluster_is_healthy_closed_and_not_root(project):
@@ -91,8 +93,8 @@ def test_the_cluster_is_healthy_closed_and_not_root(project):
     assert len(docker("exec", nodes[0], "cat", "/run/ray/token")) == 64
 
 
-def test_a_wrong_token_is_refused(project, braked):
-    launch = ["sweep", "launch", braked.grid.name, "--out", "refused"]
+def test_a_wrong_token_is_refused(project, throttled):
+    launch = ["sweep", "launch", throttled.grid.name, "--out", "refused"]
     run = project.start(
         "run",
         "--rm",
@@ -109,13 +111,13 @@ def test_a_wrong_token_is_refused(project, braked):
     assert "Traceback" not in said
 
 
-def test_rows_equal_a_serial_run_though_one_worker_is_killed_and_one_cut_off(project, braked):
-    out = project.folder / "results" / "braked"
+def test_rows_equal_a_serial_run_though_one_worker_is_killed_and_one_cut_off(project, throttled):
+    out = project.folder / "results" / "throttled"
     killed, cut_off = project.containers("worker")
     for worker in (killed, cut_off):
-        docker("exec", worker, "touch", BRAKE)
+        docker("exec", worker, "touch", THROTTLE)
     launch = project.start(
-        "run", "--rm", "-T", "--user=4321:4321", "sweep", "launch", "braked.toml"
+        "run", "--rm", "-T", "--user=4321:4321", "sweep", "launch", "throttled.toml"
     )
 
     def more_rows_from(*workers):
@@ -133,10 +135,10 @@ def test_rows_equal_a_serial_run_though_one_worker_is_killed_and_one_cut_off(pro
         more_rows_from(cut_off)
         docker("network", "disconnect", f"{project.name}_cluster", cut_off)
         docker("rm", killed)
-        assert len(braked.check(out)) < 6000
+        assert len(throttled.check(out)) < 6000
         [newcomer] = set(project.scale(2)) - {cut_off}
         assert launch.wait(900) == 0
     finally:
         launch.kill()
-    assert set(braked.check_complete(out).host) == {killed, cut_off, newcomer}
+    assert set(throttled.check_complete(out).host) == {killed, cut_off, newcomer}
     assert next(out.glob("part-*")).stat().st_uid == 4321

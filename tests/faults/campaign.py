@@ -29,7 +29,7 @@ def play_round(bed, names, random):
     import sweep
     from tests.faults.faults import FAULTS
 
-    bed.brake.touch()
+    bed.throttle.touch()
     for name in random.sample(names, len(names)):
         bed.restore()
         bed.wait_for_rows()
@@ -42,7 +42,7 @@ def play_round(bed, names, random):
         assert sweep.status(bed.out).failed == 0
         print(f"{name}: survived with {len(stored)} rows", *filter(None, [remark]), sep="; ")
         yield name
-    bed.brake.unlink()
+    bed.throttle.unlink()
     bed.restore()
     bed.expect_exit(0)
     rows = bed.sweep.check_complete(bed.out)

@@ -5,7 +5,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from tests.faults.storage_bed import StorageBed, serial_runs
+from tests.faults.storage_testbed import StorageTestbed, serial_runs
 from tests.support.forked import FROZEN, KILLED, Launcher
 from tests.support.s3 import serving
 
@@ -143,7 +143,7 @@ def play(names, rounds, random):
         serial_run, count = serial_runs(launcher, Path(tmp)), 0
         for number, (storage, faults) in enumerate(a_round(names) * rounds):
             location = server.new_location() if storage == "S3" else Path(tmp, str(number))
-            bed = StorageBed(location, launcher, server, serial_run, random)
+            bed = StorageTestbed(location, launcher, server, serial_run, random)
             for name in random.sample(faults, len(faults)):
                 struck = False
                 while not struck:

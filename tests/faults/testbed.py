@@ -10,8 +10,8 @@ import sys
 
 import psutil
 
-from tests.support.braked import BrakedSweep, hosts
 from tests.support.clusters import QUICK_TO_MISS_A_NODE, Cluster, alive, wait_until
+from tests.support.throttled import ThrottledSweep, hosts
 
 HEAD = "10.77.0.1"
 WORKERS = 2
@@ -39,8 +39,8 @@ class Testbed:
         run("mount", "-t", "tmpfs", "-o", "size=32m", "disk", self.disk)
         self.out = self.disk / "results"
         self.log = folder / "coordinator.log"
-        self.brake = folder / "brake"
-        self.sweep = BrakedSweep(folder, trials)
+        self.throttle = folder / "throttle"
+        self.sweep = ThrottledSweep(folder, trials)
         self.cluster = None
         self.workers = {}
         self.coordinator = None
@@ -50,7 +50,7 @@ class Testbed:
     def restore(self):
         """Start whatever is not running."""
         if self.cluster is None:
-            settings = QUICK_TO_MISS_A_NODE | {"BRAKE": str(self.brake)}
+            settings = QUICK_TO_MISS_A_NODE | {"THROTTLE": str(self.throttle)}
             self.cluster = Cluster(cpus=0, settings=settings, ip=HEAD)
         for host, node in list(self.workers.items()):
             if node.process.poll() is not None:

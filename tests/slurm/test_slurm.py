@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from tests.slurm.testbed import NODES, Slurm
-from tests.support.braked import BrakedSweep, hosts
 from tests.support.clusters import unknown_ray_version, wait_until
+from tests.support.throttled import ThrottledSweep, hosts
 
 pytestmark = pytest.mark.slurm
 
@@ -35,14 +35,14 @@ def slurm(testbed):
 
 
 @pytest.fixture
-def brake(tmp_path):
-    (tmp_path / "brake").touch()
-    return tmp_path / "brake"
+def throttle(tmp_path):
+    (tmp_path / "throttle").touch()
+    return tmp_path / "throttle"
 
 
-def submit(slurm, brake, grid, out, *options):
+def submit(slurm, throttle, grid, out, *options):
     command = [sys.executable, "-m", "sweep", "submit", grid, "--slurm", "--out", out, *options]
-    return slurm.login.run(*command, cwd=brake.parent, BRAKE=str(brake)).stdout.strip()
+    return slurm.login.run(*command, cwd=throttle.parent, THROTTLE=str(throttle)).stdout.strip()
 
 
 def log(folder, job):
@@ -66,9 +66,9 @@ def rays(slurm):
     ]
 
 
-def test_a_sweep_outlasts_two_time_limits_and_the_loss_of_either_node(slurm, brake, tmp_path):
-    braked, out = BrakedSweep(tmp_path, 4000), tmp_path / "out"
-    job = submit(slurm, brake, braked.grid, out, "--nodes", "2", "--time", "1")
+def test_a_sweep_outlasts_two_time_limits_and_the_loss_of_either_node(slurm, throttle, tmp_path):
+    throttled, out = ThrottledSweep(tmp_path, 4000), tmp_path / "out"
+    job = submit(slurm, throttle, throttled.grid, out, "--nodes", "2", "--time", "1")
     (tmp_path / "objective.py").write_text("raise SystemExit('the job has its own copy')")
 
     def logged(text):
@@ -87,8 +87,8 @@ def test_a_sweep_outlasts_two_time_limits_and_the_loss_of_either_node(slurm, bra
     assert not logged("Run 4 of")
 
     slurm.power_off("n1")
-    assert len(braked.check(out)) < 4000
-    brake.unlink()
+    assert len(throttled.check(out)) < 4000
+    throttle.unlink()
     wait_until(lambda: slurm.job(job, "RestartCnt") == "3", pause=1)
     for node in NODES:
         slurm.power_on(node)
@@ -96,14 +96,14 @@ def test_a_sweep_outlasts_two_time_limits_and_the_loss_of_either_node(slurm, bra
     assert slurm.wait_for_end(job) == "COMPLETED", log(tmp_path, job)
     print(log(tmp_path, job))
     assert log(tmp_path, job).count("The time limit is near") == 2
-    braked.check_complete(out)
+    throttled.check_complete(out)
 
 
-def test_two_jobs_share_nodes_and_nothing_else(slurm, brake, tmp_path):
-    braked = BrakedSweep(tmp_path, 2000)
+def test_two_jobs_share_nodes_and_nothing_else(slurm, throttle, tmp_path):
+    throttled = ThrottledSweep(tmp_path, 2000)
     outs = [tmp_path / "plain", tmp_path / AWKWARD]
     options = ["--nodes", "2", "--time", "10", "-c1", "--comment", AWKWARD, "--export=ALL"]
-    jobs = [submit(slurm, brake, braked.grid, out, *options) for out in outs]
+    jobs = [submit(slurm, throttle, throttled.grid, out, *options) for out in outs]
     assert slurm.job(jobs[0], "Comment") == AWKWARD
     for out in outs:
         await_rows(out, *NODES)
@@ -123,53 +123,57 @@ def test_two_jobs_share_nodes_and_nothing_else(slurm, brake, tmp_path):
             lines += [path.read_text(errors="replace")] if path.is_file() else []
     assert not [line[:200] for line in lines if any(token in line for token in tokens)]
 
-    brake.unlink()
+    throttle.unlink()
     assert [slurm.wait_for_end(job) for job in jobs] == ["COMPLETED", "COMPLETED"]
     for out in outs:
-        braked.check_complete(out)
+        throttled.check_complete(out)
     wait_until(lambda: not rays(slurm), 30)
     assert not [folder for folder in folders if folder.exists()]
     assert not list(tmp_path.rglob("pwned"))
     assert [slurm.machines[node].unroutable() for node in NODES] == [0, 0]
 
 
-def test_a_job_spans_two_nodes_on_an_untested_version_of_ray(slurm, brake, tmp_path, monkeypatch):
-    braked, out = BrakedSweep(tmp_path, 2000), tmp_path / "out"
+def test_a_job_spans_two_nodes_on_an_untested_version_of_ray(
+    slurm, throttle, tmp_path, monkeypatch
+):
+    throttled, out = ThrottledSweep(tmp_path, 2000), tmp_path / "out"
     monkeypatch.setitem(slurm.environment, "PYTHONPATH", str(unknown_ray_version(tmp_path)))
-    job = submit(slurm, brake, braked.grid, out, "--nodes", "2", "--time", "10", "-c1")
+    job = submit(slurm, throttle, throttled.grid, out, "--nodes", "2", "--time", "10", "-c1")
     await_rows(out, *NODES)
     assert sum("RuntimeEnvAgent" in " ".join(words) for _, words in rays(slurm)) == 2
-    brake.unlink()
+    throttle.unlink()
     assert slurm.wait_for_end(job) == "COMPLETED", log(tmp_path, job)
-    braked.check_complete(out)
+    throttled.check_complete(out)
     wait_until(lambda: not rays(slurm), 30)
 
 
-def test_a_job_stays_ended_if_it_is_cancelled_or_gets_nowhere(slurm, brake, tmp_path):
-    braked, out = BrakedSweep(tmp_path, 2000), tmp_path / "out"
-    command = [sys.executable, "-m", "sweep", "submit", braked.grid, "--slurm", "--time", "10"]
+def test_a_job_stays_ended_if_it_is_cancelled_or_gets_nowhere(slurm, throttle, tmp_path):
+    throttled, out = ThrottledSweep(tmp_path, 2000), tmp_path / "out"
+    command = [sys.executable, "-m", "sweep", "submit", throttled.grid, "--slurm", "--time", "10"]
     script = slurm.login.run(*command, "--out", out, "--comment", AWKWARD, "--dry-run").stdout
     assert not slurm.ask("squeue", "--noheader")
     (tmp_path / "job.sh").write_text(script)
-    by_hand = slurm.login.run("sbatch", "--parsable", "job.sh", cwd=tmp_path, BRAKE=str(brake))
+    by_hand = slurm.login.run(
+        "sbatch", "--parsable", "job.sh", cwd=tmp_path, THROTTLE=str(throttle)
+    )
     cancelled = by_hand.stdout.strip()
     assert slurm.job(cancelled, "Comment") == AWKWARD
 
     (tmp_path / "objective.py").write_text("import time\ndef bowl(x):\n    time.sleep(600)\n")
-    stuck = submit(slurm, brake, braked.grid, tmp_path / "stuck", "--time", "1")
+    stuck = submit(slurm, throttle, throttled.grid, tmp_path / "stuck", "--time", "1")
 
     wait_until(lambda: hosts(out), pause=1)
     slurm.ask("scancel", cancelled)
     assert [slurm.wait_for_end(job) for job in (cancelled, stuck)] == ["CANCELLED", "FAILED"]
     assert [slurm.job(job, "RestartCnt") for job in (cancelled, stuck)] == ["0", "0"]
-    assert f"Interrupted, with {len(braked.check(out)):,} of" in log(tmp_path, cancelled)
+    assert f"Interrupted, with {len(throttled.check(out)):,} of" in log(tmp_path, cancelled)
     assert "stored no trial, so the job is not queued again" in log(tmp_path, stuck)
     wait_until(lambda: not rays(slurm), 30)
 
 
 def test_sbatch_s_refusal_reaches_the_user(slurm, tmp_path):
-    braked = BrakedSweep(tmp_path, 4)
-    command = [sys.executable, "-m", "sweep", "submit", braked.grid, "--slurm", "--time", "1"]
+    throttled = ThrottledSweep(tmp_path, 4)
+    command = [sys.executable, "-m", "sweep", "submit", throttled.grid, "--slurm", "--time", "1"]
     done = slurm.login.run(*command, "-p", "nowhere", cwd=tmp_path, check=False)
     assert done.returncode == 1
     assert "invalid partition specified: nowhere" in done.stderr

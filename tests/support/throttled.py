@@ -25,7 +25,7 @@ iterations = 2
 OBJECTIVE = """
 import time
 
-from brake import applied
+from throttle import applied
 
 
 def bowl(x):
@@ -33,23 +33,23 @@ def bowl(x):
         time.sleep(0.01)
     return float(x @ x)
 """
-BRAKE = """
+THROTTLE = """
 import os
 
 
 def applied():
-    return os.path.exists(os.environ.get("BRAKE", ""))
+    return os.path.exists(os.environ.get("THROTTLE", ""))
 """
 
 
-class BrakedSweep:
-    """A trial takes 0.2 s on a worker where the file named by BRAKE exists, and else under 1 ms."""
+class ThrottledSweep:
+    """A trial takes 0.2 s on a worker where the file named by THROTTLE exists, and else under 1 ms."""
 
     def __init__(self, folder, trials):
-        self.grid = folder / "braked.toml"
+        self.grid = folder / "throttled.toml"
         self.grid.write_text(GRID.format(trials=trials // 4))
         (folder / "objective.py").write_text(OBJECTIVE)
-        (folder / "brake.py").write_text(BRAKE)
+        (folder / "throttle.py").write_text(THROTTLE)
         sweep.launch(self.grid, folder / "undisturbed", serial=True, progress=False)
         self.undisturbed = pd.read_parquet(folder / "undisturbed")
 

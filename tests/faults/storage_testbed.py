@@ -43,7 +43,7 @@ def serial_runs(launcher, folder):
     return run
 
 
-class StorageBed:
+class StorageTestbed:
     def __init__(self, location, launcher, server, serial_run, random):
         self.location, self.server, self.random = str(location), server, random
         self.folder = open_folder(location)
