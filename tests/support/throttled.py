@@ -43,7 +43,7 @@ def applied():
 
 
 class ThrottledSweep:
-    """A trial takes 0.2 s on a worker where the file named by THROTTLE exists, and else under 1 ms."""
+    """A trial takes 0.2 s where the file named by THROTTLE exists, and else under 1 ms."""
 
     def __init__(self, folder, trials):
         self.grid = folder / "throttled.toml"

@@ -17,8 +17,8 @@ def _say_everything(monkeypatch):
     launch = sweep.launch
     monkeypatch.setattr(sweep, "launch", lambda *a, **k: launch(*a, **k | {"progress": True}))
     monkeypatch.setattr(display, "_FIRST_LINE_SECONDS", 0)
-    monkeypatch.setattr(leader, "_SECONDS", 0)
-    monkeypatch.setattr(leader, "_SHARE_OF_TIME", math.inf)
+    monkeypatch.setattr(leader, "_REFRESH_SECONDS", 0)
+    monkeypatch.setattr(leader, "_MAX_TIME_FRACTION", math.inf)
 
 
 def last_leader(capsys):
