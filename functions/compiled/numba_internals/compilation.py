@@ -38,7 +38,7 @@ def kernel_options(from_python: bool, calls_python: bool) -> dict[str, Any]:
         "_nrt": False,
         "no_cfunc_wrapper": True,
         "no_cpython_wrapper": not from_python,
-        "pipeline_class": pipelines.NoAvxCompiler if no_avx else pipelines.KernelCompiler,
+        "pipeline_class": pipelines.NoAvxCompiler if no_avx else pipelines.NopythonCompiler,
     }
 
 

@@ -13,7 +13,7 @@ from llvmlite import binding, ir
 from numba.core import compiler_machinery, errors, lowering, typed_passes
 from numba.core import ir as numba_ir
 
-from functions.compiled.numba_internals.pipelines import KernelCompiler
+from functions.compiled.numba_internals.pipelines import NopythonCompiler
 
 _SYMBOL, _WORD = "pso_sweep_error_location", ir.IntType(64)
 _location = ctypes.c_int64()
@@ -62,7 +62,7 @@ class _LocatingPass(typed_passes.NativeLowering):
 def locating_compiler(explain: Callable[..., Exception]) -> type:
     """A pipeline class that raises `explain(error, function)` in place of a compile error."""
 
-    class LocatingCompiler(KernelCompiler):
+    class LocatingCompiler(NopythonCompiler):
         lowering = _LocatingPass
 
         def compile_extra(self, func: Any) -> Any:

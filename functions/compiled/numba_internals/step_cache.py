@@ -10,7 +10,7 @@ from llvmlite import binding
 from numba.core import codegen, compiler, runtime
 
 from functions.compiled.numba_internals.disk_cache import CacheFile
-from functions.compiled.numba_internals.pipelines import KernelCompiler
+from functions.compiled.numba_internals.pipelines import NopythonCompiler
 from functions.compiled.source_hash import function_key
 
 
@@ -48,7 +48,7 @@ class _IrOnlyLibrary(codegen.JITCodeLibrary):
         self._finalized = True
 
 
-class StepCompiler(KernelCompiler):
+class StepCompiler(NopythonCompiler):
     """A pipeline that loads a function's IR from the cache, or generates and saves it."""
 
     def compile_extra(self, function: Any) -> Any:
