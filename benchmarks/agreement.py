@@ -22,7 +22,7 @@ from benchmarks.peers import WHOLE_SWARM
 from functions import FUNCTIONS, Problem
 from functions.registry import SUITE_FUNCTIONS
 from sweep.grid import load_grid
-from sweep.papers.figures import Figure
+from sweep.papers.published_values import PublishedValue
 from sweep.papers.samples import Samples
 from sweep.papers.verdicts import judge, verdict
 
@@ -125,7 +125,7 @@ def l_shade() -> list[bool]:
         samples = Samples(grid, sweep.launch(grid, folder, serial=True, progress=False).directory)
     for label, (number, mean) in product(("paper", "code"), enumerate(_TANABE, start=1)):
         where = {"label": label, "function": f"cec2022-f{number}"}
-        figure = Figure("", label, f"f{number}", "mean", mean, 30, where, floor=TARGET)
+        figure = PublishedValue("", label, f"f{number}", "mean", mean, 30, where, floor=TARGET)
         cell = judge(figure, samples)
         ours, low, high = (float(f"{x:.6g}") for x in (cell.ours, cell.low, cell.high))  # as theirs
         found = verdict(figure, ours, low, high)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sweep.analysis.statistics.significance import mann_whitney
-from sweep.papers.figures import Figure
+from sweep.papers.published_values import PublishedValue
 from sweep.papers.samples import NoTrialsError, Samples
 from sweep.papers.verdicts import ALPHA, ScorecardRow
 
@@ -25,7 +25,9 @@ Judgement = tuple[bool, str]
 class ReproducedResults:
     """Our counterparts of a paper's results, with the comparisons that its claims make."""
 
-    def __init__(self, samples: Samples, results: list[Figure], cells: list[ScorecardRow]) -> None:
+    def __init__(
+        self, samples: Samples, results: list[PublishedValue], cells: list[ScorecardRow]
+    ) -> None:
         self.samples = samples
         self._ours = {
             (cell.table, cell.row, cell.column): max(cell.ours, result.floor)

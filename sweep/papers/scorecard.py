@@ -11,7 +11,7 @@ from sweep.grid import load_grid
 from sweep.options import takes_options
 from sweep.papers import grid_path, paper_named
 from sweep.papers.claims import ReproducedResults, judge_claims
-from sweep.papers.figures import published
+from sweep.papers.published_values import published
 from sweep.papers.samples import Samples
 from sweep.papers.verdicts import judge
 from sweep.run.launch import launch

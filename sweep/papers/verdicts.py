@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from sweep.papers.figures import Figure
+from sweep.papers.published_values import PublishedValue
 from sweep.papers.samples import NoTrialsError, Sample, Samples
 
 RESAMPLES = 10_000
@@ -30,7 +30,7 @@ class ScorecardRow(NamedTuple):
     verdict: str
 
 
-def judge(result: Figure, samples: Samples) -> ScorecardRow:
+def judge(result: PublishedValue, samples: Samples) -> ScorecardRow:
     known = result.table, result.row, result.column, result.statistic, result.value
     rng = np.random.default_rng(0)
     try:
@@ -48,7 +48,7 @@ def judge(result: Figure, samples: Samples) -> ScorecardRow:
     return ScorecardRow(*known, ours, low, high, trials, verdict(result, ours, low, high))
 
 
-def verdict(result: Figure, ours: float, low: float, high: float) -> str:
+def verdict(result: PublishedValue, ours: float, low: float, high: float) -> str:
     paper, floor = result.value, result.floor
     # An interval that reaches the floor holds every value at the floor.
     if low <= paper <= high or max(paper, min(ours, low)) <= floor:

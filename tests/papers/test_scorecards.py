@@ -9,11 +9,11 @@ import sweep
 from sweep.cli import main
 from sweep.grid import load_grid
 from sweep.papers import PAPERS, grid_path
-from sweep.papers.figures import Figure, published
+from sweep.papers.published_values import PublishedValue, published
 from sweep.papers.verdicts import judge, verdict
 
 ROOT = Path(__file__).parents[2]
-MEAN = Figure("1", "row", "column", "mean", 1.0, 20, {"algorithm": "a"})
+MEAN = PublishedValue("1", "row", "column", "mean", 1.0, 20, {"algorithm": "a"})
 
 
 class Given:

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sweep.analysis.output.tables import format_measurement
-from sweep.analysis.reading.mirror import Mirror
+from sweep.analysis.reading.cached_results import CachedResults
 from sweep.analysis.reading.values import format_value
 from sweep.errors import InputError
 from sweep.run.progress.status import Status, format_rate, planned_in, status_of
@@ -27,7 +27,7 @@ _MAX_TRIALS = 1_000
 class Activity:
     """Running totals of a sweep. Each trial is counted once, so an update stays cheap."""
 
-    def __init__(self, results: Mirror) -> None:
+    def __init__(self, results: CachedResults) -> None:
         self._results = results
         self._cached: tuple[object, dict[str, Any]] | None = None
         self._reset()
@@ -100,7 +100,7 @@ def _trial_summary(row: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def trials(results: Mirror, config: str) -> dict[str, Any]:
+def trials(results: CachedResults, config: str) -> dict[str, Any]:
     """One configuration's trials, the failed ones too."""
     own = pc.field("config_id") == config
     columns = ["trial_id", "seed", "trial", "error", "best_value", "evaluations", "seconds", "host"]
@@ -112,7 +112,7 @@ def trials(results: Mirror, config: str) -> dict[str, Any]:
     return _table(shown.to_pylist(), key="trial_id") | {"total": len(rows)}
 
 
-def trial(results: Mirror, trial_id: str) -> dict[str, Any]:
+def trial(results: CachedResults, trial_id: str) -> dict[str, Any]:
     own = pc.field("trial_id") == trial_id
     found = results.rows.filter(own).to_pylist() or results.failures().filter(own).to_pylist()
     if not found:
@@ -149,7 +149,7 @@ def _failure_causes(failures: pa.Table) -> list[dict[str, Any]]:
     ]
 
 
-def _race(results: Mirror) -> dict[str, Any] | None:
+def _race(results: CachedResults) -> dict[str, Any] | None:
     if (race := read_race(results)) is None:
         return None
     spent = f"{plural(len(race.course), 'round')}, {race.spent:,} of {race.budget:,} trials."

@@ -13,7 +13,7 @@ from sweep.analysis.options import FigureOptions
 from sweep.analysis.output.live.activity import Activity
 from sweep.analysis.output.live.snapshot import AnalysisSnapshot
 from sweep.analysis.reading import filters
-from sweep.analysis.reading.mirror import Mirror
+from sweep.analysis.reading.cached_results import CachedResults
 from sweep.errors import InputError, RunError
 from sweep.store.backends.folder import Location
 
@@ -51,7 +51,7 @@ class LiveSweep:
     def __init__(self, directory: Location, options: FigureOptions) -> None:
         filters.parse(options["where"])
         self.lock = threading.Lock()
-        self.results = Mirror(directory)
+        self.results = CachedResults(directory)
         self._options = options
         self._tables, self._figures = (
             ThrottledSnapshot(TABLE_CPU_FRACTION),

@@ -11,7 +11,7 @@ from sweep.analysis.options import TARGET, FigureOptions
 from sweep.analysis.output import html_tables
 from sweep.analysis.reading import filters, groups
 from sweep.analysis.reading.budgets import at_budget, unequal_budgets
-from sweep.analysis.reading.mirror import Mirror
+from sweep.analysis.reading.cached_results import CachedResults
 from sweep.analysis.reading.study import CONTENDER, PROBLEM, SETTING, Study, open_study
 from sweep.analysis.statistics.group_statistics import display_statistics, ranking_statistics
 from sweep.analysis.statistics.selection import Selection, select_best, split_lone_contender
@@ -27,7 +27,7 @@ _MAX_FIGURES = 32
 class AnalysisSnapshot:
     """The analysis of one version of the results. Each part is computed lazily and cached."""
 
-    def __init__(self, results: Mirror, options: FigureOptions, version: Hashable) -> None:
+    def __init__(self, results: CachedResults, options: FigureOptions, version: Hashable) -> None:
         self._results, self._options, self.version = results, options, version
         self._figures: dict[tuple[str, ...], dict[str, Any]] = {}
 

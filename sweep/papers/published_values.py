@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 
-class Figure(NamedTuple):
+class PublishedValue(NamedTuple):
     """One number in a paper's table, and the parameters of the trials that it summarizes."""
 
     table: str
@@ -27,7 +27,7 @@ class Figure(NamedTuple):
     """For a test: the other algorithm."""
 
 
-def published(paper: str) -> tuple[str, list[Figure]]:
+def published(paper: str) -> tuple[str, list[PublishedValue]]:
     """The paper's citation and its figures."""
     path = Path(__file__).parent / "published" / f"{paper}.toml"
     data = tomllib.loads(path.read_text(encoding="utf-8"))
@@ -39,9 +39,11 @@ def published(paper: str) -> tuple[str, list[Figure]]:
                 keys = {key: v[k] if isinstance(v, list) else v for key, v in row.items()}
                 keys = {**table.get("where", {}), **data["columns"][column], **keys}
                 name, value = keys.pop("name"), float(keys.pop("figures"))
-                extra = {key: keys.pop(key) for key in Figure._field_defaults if key in keys}
+                extra = {
+                    key: keys.pop(key) for key in PublishedValue._field_defaults if key in keys
+                }
                 cell = table["name"], name, column
                 results.append(
-                    Figure(*cell, table["statistic"], value, data["trials"], keys, **extra)
+                    PublishedValue(*cell, table["statistic"], value, data["trials"], keys, **extra)
                 )
     return data["title"], results

@@ -39,7 +39,7 @@ class _CachedRows:
         return self.reloaded or len(rows) > 0
 
 
-class Mirror(Results):
+class CachedResults(Results):
     """A results directory as it was at the last `refresh`.
 
     Scalars are held for all trials. Lists, such as curves, are far larger, and are held for the
