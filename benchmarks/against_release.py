@@ -67,7 +67,7 @@ def ask(server: subprocess.Popen[str], case: str) -> tuple[float, str]:
 
 def ratio(ours: subprocess.Popen[str], theirs: subprocess.Popen[str], case: str) -> float:
     if ask(ours, case)[1] != ask(theirs, case)[1]:
-        sys.exit(f"{case}: the two trees give different bits")
+        sys.exit(f"{case}: the two trees give different results")
     turns = [[ask(each, case)[0] for each in (ours, theirs, theirs, ours)] for _ in range(REPEATS)]
     return statistics.median((a + d) / (b + c) for a, b, c, d in turns)
 

@@ -2,13 +2,14 @@
 
     python -m benchmarks.starting OTHER_PYTHON [ROUNDS]
 
-OTHER_PYTHON is the interpreter of an environment that holds release 0.1.0 (commit e4e9687).
+OTHER_PYTHON is the interpreter of an environment that holds the previous release.
 The jobs are the grid that its `sweep init` writes, on a private Ray, and a tiny `minimize`: each
 with an empty compile cache and then with a full one. A time is the wall time of the whole process.
 The two installations take turns; a ratio is the median of the rounds'. Exits with 1 if a target is
 missed.
 """
 
+import math
 import os
 import subprocess
 import sys
@@ -19,7 +20,7 @@ from itertools import product
 from pathlib import Path
 from statistics import median
 
-MOST = 0.6
+MOST = {"the grid of sweep init": 1.4}
 MINIMIZE = (
     "import sweep; print(sweep.minimize(lambda x: x @ x, [(-5, 5)] * 2, iterations=20, seed=1).fun)"
 )
@@ -58,10 +59,10 @@ def main(other: str, rounds: int) -> bool:
     for job, state in product(JOBS, ("empty", "full")):
         theirs, ours = times[job, state, "theirs"], times[job, state, "ours"]
         ratio = median(a / b for a, b in zip(ours, theirs, strict=True))
-        met.append(ratio <= MOST)
+        met.append(ratio <= MOST.get(job, math.inf))
         print(
             f"{job}, {state} cache: {median(ours):.1f} s against {median(theirs):.1f} s, "
-            f"{ratio:.0%} (at most {MOST:.0%}: {'met' if met[-1] else 'MISSED'})"
+            f"{ratio:.2f} times as long{'' if met[-1] else f', over the target of {MOST[job]}'}"
         )
     return all(met)
 

@@ -43,7 +43,7 @@ class Parameter:
         words = " and ".join(f"{word} {show(at)}" for word, at in limits if at is not None)
         return f"{noun}, {words}" if words else noun
 
-    def objection(self, value: Any) -> str | None:
+    def validation_error(self, value: Any) -> str | None:
         """Why a value of the right type is invalid, or None if it is valid."""
         if isinstance(value, float) and not math.isfinite(value):
             return "must be finite"
@@ -98,7 +98,7 @@ class Declared:
                 del params[name]
         return params
 
-    def departures(self, params: Params) -> dict[str, Any]:
+    def non_defaults(self, params: Params) -> dict[str, Any]:
         """The parameters that differ from their defaults."""
         defaults = self.defaults
         return {
@@ -107,7 +107,7 @@ class Declared:
             if name not in defaults or value != defaults[name]
         }
 
-    def box(self, params: Params) -> tuple[list[float], list[float]]:
+    def bounds(self, params: Params) -> tuple[list[float], list[float]]:
         """A function's lower and upper bounds, one of each for each variable."""
         return [params["lower"]] * params["dimensions"], [params["upper"]] * params["dimensions"]
 

@@ -1,9 +1,11 @@
 """The map holds: no module imports itself by any path, and no link in the docs is dead."""
 
+import ast
 import graphlib
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import grimp
@@ -44,3 +46,21 @@ def test_every_link_leads_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", prose(target), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def source_files():
+    packages = ("sweep", "algorithms", "functions", "cluster")
+    return [file for package in packages for file in (ROOT / package).rglob("*.py")]
+
+
+def test_no_folder_but_the_commands_has_more_than_fifteen_source_files():
+    counts = Counter(file.parent.relative_to(ROOT).as_posix() for file in source_files())
+    assert [folder for folder, count in counts.items() if count > 15] == ["sweep/cli"]
+
+
+def test_no_two_classes_share_a_name_and_each_public_one_says_what_it_is():
+    trees = [ast.parse(file.read_text(encoding="utf-8")) for file in source_files()]
+    classes = [node for tree in trees for node in tree.body if isinstance(node, ast.ClassDef)]
+    names = Counter(node.name.lstrip("_") for node in classes)
+    assert [name for name, count in names.items() if count > 1] == []
+    assert [c.name for c in classes if c.name[0] != "_" and not ast.get_docstring(c)] == []

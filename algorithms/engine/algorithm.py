@@ -68,7 +68,7 @@ class SwarmAlgorithm(Algorithm):
     fixed: tuple[tuple[str, Any], ...] = ()
     """The values of shared parameters that this algorithm does not expose."""
     spare_particles: Callable[[Params], int] | None = None
-    whole_swarm: bool = False
+    supports_batches: bool = False
     """Whether it evaluates each particle once an iteration, in order, and reads no value sooner.
 
     If so, and with synchronous updates, a vectorized objective gets the swarm in one call.
@@ -81,13 +81,13 @@ class SwarmAlgorithm(Algorithm):
             params["iterations"] = None
         return params
 
-    def departures(self, params: Params) -> dict[str, Any]:
-        departures = super().departures(params)
-        departures.pop("iterations", None)
+    def non_defaults(self, params: Params) -> dict[str, Any]:
+        non_defaults = super().non_defaults(params)
+        non_defaults.pop("iterations", None)
         default = self.defaults["iterations"] if self.budget(params, 1) is None else None
         if params.get("iterations", default) != default:
-            departures["iterations"] = params["iterations"]
-        return departures
+            non_defaults["iterations"] = params["iterations"]
+        return non_defaults
 
     @cached_property
     def _optimizer(self) -> str | Callable[..., Any]:
@@ -111,4 +111,4 @@ class SwarmAlgorithm(Algorithm):
         resolved["max_evaluations"] = self.budget(params, problem.variables)
         stop = self.limit(params, "stop_error")
         trial = problem, resolved, seed, record_iterations
-        return run(self._optimizer, *trial, spare, stop, self.whole_swarm)
+        return run(self._optimizer, *trial, spare, stop, self.supports_batches)

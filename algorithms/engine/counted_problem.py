@@ -84,7 +84,7 @@ class CountedProblem:
         self._kernel(self._counter, rows, values)
         try:
             self._problem.raise_failure()
-            if self._problem.watcher:
+            if self._problem.observer:
                 self._report(rows, values)
         except BaseException as error:
             self._failure = error

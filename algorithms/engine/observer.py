@@ -35,8 +35,8 @@ def watch_swarm(swarm: Swarm, problem: Problem) -> None:
         if swarm.iteration and not problem.instance.failed:
             _notify(swarm.counter)
 
-    problem.watcher.snapshot = snapshot
-    if problem.watcher.each_iteration:
+    problem.observer.snapshot = snapshot
+    if problem.observer.each_iteration:
         swarm.counter.iteration_callback = guarded_callback(swarm.counter, after_iteration)
 
 
@@ -44,14 +44,14 @@ def report_iteration(
     counter: EvaluationCounter, problem: Problem, iteration: int, rows: Table, values: Row
 ) -> None:
     """Report an iteration of an algorithm that has no swarm."""
-    problem.watcher.snapshot = lambda: _snapshot(counter, iteration, rows, values)
-    if problem.watcher.each_iteration:
+    problem.observer.snapshot = lambda: _snapshot(counter, iteration, rows, values)
+    if problem.observer.each_iteration:
         _notify(counter)
 
 
 def _notify(counter: EvaluationCounter) -> None:
-    watcher = counter._problem.watcher
-    if watcher.each_iteration(watcher.snapshot()):
+    observer = counter._problem.observer
+    if observer.each_iteration(observer.snapshot()):
         counter.budget = counter.evaluations
 
 

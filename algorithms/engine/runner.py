@@ -90,15 +90,15 @@ def run(
     record_iterations: Sequence[int],
     spare: int,
     stop_error: float | None,
-    whole_swarm: bool,
+    supports_batches: bool,
 ) -> Outcome:
     names = _resolve(optimizer)[1]
     counter = new_counter(problem, params["max_evaluations"], record_iterations, stop_error)
     swarm = new_swarm(problem, params, seed, counter, spare)
     if problem.batch:
         attach_batch_callback(counter, problem)
-        swarm.defers_evaluation = whole_swarm and swarm.synchronous
-    if problem.watcher:
+        swarm.defers_evaluation = supports_batches and swarm.synchronous
+    if problem.observer:
         watch_swarm(swarm, problem)
     values = {**params, "swarm": swarm}
 

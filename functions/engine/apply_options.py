@@ -13,7 +13,7 @@ from functions.engine.problem_options import ProblemOptions
 
 def with_options(problem: Problem, options: ProblemOptions) -> Problem:
     """The problem as optimizers should see it. Raises ValueError if the options do not fit it."""
-    for key, message in options.objections(problem.lower.tolist(), problem.upper.tolist()):
+    for key, message in options.validation_errors(problem.lower.tolist(), problem.upper.tolist()):
         raise ValueError(f"{key}: {message}")
     n = problem.dimensions
     is_integer = np.isin(np.arange(n), options.integers)
@@ -36,7 +36,7 @@ def with_options(problem: Problem, options: ProblemOptions) -> Problem:
     )
     if is_integer.any() or not free.all() or options.constraints or options.maximize:
         constraints = [
-            constraint_instance(each, n, options.forgiving) for each in options.constraints
+            constraint_instance(each, n, options.errors_as_worst) for each in options.constraints
         ]
         sign = -1.0 if options.maximize else 1.0
         instance = wrap_objective(problem.instance, lowest, highest, is_integer, sign, constraints)

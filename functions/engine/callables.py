@@ -15,7 +15,7 @@ from functions.compiled.numba_internals.dispatchers import address_of, return_ty
 from functions.compiled.rows import copy_row
 from functions.compiled.structs import Row
 from functions.engine.instance import ROW, Instance
-from functions.engine.stop_flag import HALTED
+from functions.engine.stop_flag import STOP_REQUESTED
 from functions.engine.values import not_a_number, real_number, reject_if_vectorized
 from functions.introspection import keywords_of
 from functions.parameters import Params
@@ -49,14 +49,14 @@ def _attach_python(
 
     def call_function() -> float:
         try:
-            if HALTED:
+            if STOP_REQUESTED:
                 raise KeyboardInterrupt
             try:
                 value = function(argument(), **params) if params else function(argument())
             except Exception as error:
                 if read is real_number:
                     reject_if_vectorized(error, partial(function, **params), argument())
-                if not instance.forgiving:
+                if not instance.errors_as_worst:
                     raise
                 instance.errors += 1
                 return instance.worst
@@ -117,7 +117,7 @@ def caller(x, instance):
         value = read(objective(instance.argument[: instance.dimensions], {arguments}), instance)
     except Exception:
         instance.errors += 1
-        instance.failed = not instance.forgiving
+        instance.failed = not instance.errors_as_worst
         value = instance.worst
     if instance.failed:
         copy(x, instance.scratch)

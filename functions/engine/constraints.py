@@ -24,12 +24,12 @@ class ConstraintInstance(Instance):
 
 
 def constraint_instance(
-    constraint: Constraint, dimensions: int, forgiving: bool
+    constraint: Constraint, dimensions: int, errors_as_worst: bool
 ) -> ConstraintInstance:
     width = padded(dimensions)
     instance = ConstraintInstance(argument=width, scratch=width, constants=len(constraint.params))
     instance.dimensions, instance.width, instance.length = dimensions, width, -1
-    instance.forgiving, instance.worst = forgiving, math.inf
+    instance.errors_as_worst, instance.worst = errors_as_worst, math.inf
     instance.tolerance = -1.0 if constraint.tolerance is None else constraint.tolerance
     converter = ResultConverter(partial(_read, instance=instance), _read_compiled, _check)
     attach(instance, constraint.function, constraint.params, converter)

@@ -37,8 +37,8 @@ def external_problem(
     params, width = dict(params or {}), padded(len(low))
     instance = Instance(argument=width, scratch=width, constants=len(params))
     instance.dimensions, instance.width = len(low), width
-    instance.forgiving, instance.worst = (
-        options.forgiving,
+    instance.errors_as_worst, instance.worst = (
+        options.errors_as_worst,
         -math.inf if options.maximize else math.inf,
     )
     problem = Problem(instance, low, high, optimum, bounded=True)

@@ -25,7 +25,7 @@ class Instance(Struct):
     """The padded length of a row."""
     failed: bool
     """Set by an objective that raised; the optimizer stops at the end of its iteration."""
-    forgiving: bool
+    errors_as_worst: bool
     """If true, an exception counts as the value `worst`, and is counted in `errors`."""
     worst: float
     errors: int

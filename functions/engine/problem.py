@@ -39,9 +39,9 @@ class Problem:
     """The values of many rows from one call, if the objective is vectorized."""
     wrapper: WrappedObjective | None = None
     """The same as `instance`, if problem options have wrapped the objective."""
-    watcher: Any = None
+    observer: Any = None
     """An `algorithms.engine.observer.Observer`, if the run is being observed."""
-    ledger: Callable[[], Any] | None = None
+    counter: Callable[[], Any] | None = None
     """A weak reference to the evaluation counter of the current run."""
 
     @property

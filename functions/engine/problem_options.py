@@ -39,10 +39,12 @@ class ProblemOptions:
     constraints: Sequence[Constraint] = ()
     maximize: bool = False
     vectorized: bool = False
-    forgiving: bool = False
+    errors_as_worst: bool = False
     """Whether an exception from the user's code counts as the worst value."""
 
-    def objections(self, lower: Sequence[float], upper: Sequence[float]) -> Iterator[Violation]:
+    def validation_errors(
+        self, lower: Sequence[float], upper: Sequence[float]
+    ) -> Iterator[Violation]:
         """What is wrong with these options, given the bounds."""
         n = len(lower)
         for d in self.integers:

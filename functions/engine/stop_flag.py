@@ -1,4 +1,4 @@
 """Ending a run whose objective catches every exception, KeyboardInterrupt included."""
 
-HALTED: list[bool] = []
+STOP_REQUESTED: list[bool] = []
 """While this is not empty, evaluating a Python objective raises KeyboardInterrupt instead."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from functions.compiled.structs import Row, Table
 from functions.engine.instance import Instance
-from functions.engine.stop_flag import HALTED
+from functions.engine.stop_flag import STOP_REQUESTED
 from functions.parameters import Params
 
 
@@ -19,12 +19,12 @@ class Vectorized:
 
     def __call__(self, points: Table) -> Row:
         instance = self._instance
-        if HALTED:
+        if STOP_REQUESTED:
             raise KeyboardInterrupt
         try:
             returned = self._function(points.copy(), **self._params)
         except Exception:
-            if not instance.forgiving:
+            if not instance.errors_as_worst:
                 raise
             if len(points) > 1:  # Only the points that raise get the worst value.
                 return np.concatenate([self(point[None]) for point in points])

@@ -29,7 +29,7 @@ class SuiteFunction(Declared):
     bound: float
     """Each variable lies between -bound and bound."""
 
-    def box(self, params: Params) -> tuple[list[float], list[float]]:
+    def bounds(self, params: Params) -> tuple[list[float], list[float]]:
         return [-self.bound] * params["dimensions"], [self.bound] * params["dimensions"]
 
     def data(self, params: Params) -> bytes | None:

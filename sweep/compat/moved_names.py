@@ -74,6 +74,10 @@ _LOCATIONS = {
     for release, modules in _NAMES_BY_MODULE.items()
 }
 _STORED_NAMES = {location: public for public, location in _LOCATIONS[2].items()} | {
+    # The script of a queued SLURM job holds a pickled grid.
+    ("sweep.usercode.bundle", "Bundle"): "sweep.usercode.sources.bundle:SourceBundle",
+    ("sweep.usercode.code", "Piece"): "sweep.usercode.code:FunctionReference",
+    ("sweep.usercode.structures", "Structure"): "sweep.usercode.parameters.structures:JsonValue",
     ("sweep.usercode.live", "_cached"): "sweep.usercode.pickling.pickler:_cached",
     ("sweep.usercode.live", "_global_generator"): (
         "sweep.usercode.pickling.pickler:_global_generator"

@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from hashlib import blake2b
 
 
-def setting_key(name: str, departures: Mapping[str, object]) -> str:
+def setting_key(name: str, non_defaults: Mapping[str, object]) -> str:
     """The canonical name of an algorithm or function, with the parameters not at their defaults."""
     plain = {
         key: int(value) if isinstance(value, float) and value.is_integer() else value
-        for key, value in departures.items()
+        for key, value in non_defaults.items()
     }
     return json.dumps([name, plain], sort_keys=True, separators=(",", ":"))
 

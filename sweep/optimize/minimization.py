@@ -97,7 +97,7 @@ def minimize(
             )
         except ValueError as error:
             raise InputError(str(error)) from None
-        problem.watcher = observer = Observer(callback if callback.needed else None)
+        problem.observer = observer = Observer(callback if callback.needed else None)
         with surroundings(algorithm):
             outcome = optimizer.run(problem, params, identity.optimizer_seed(f"minimize {number}"))
 

@@ -64,7 +64,7 @@ def translate(
     cause = "vectorized" if keywords.get("vectorized") else "workers"
     if not in_batches(keywords) or "synchronous" not in optimizer.defaults:
         return
-    if not getattr(optimizer, "whole_swarm", False):
+    if not getattr(optimizer, "supports_batches", False):
         warn(f"{optimizer.name} may evaluate one point at a time, and then '{cause}' gains nothing")
     elif not given.get("synchronous", optimizer.defaults["synchronous"]):
         warn(f"the '{cause}' keyword has overridden updating='immediate' to updating='deferred'")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from algorithms.settings import EVALUATION_BUDGET_KEYS
 from sweep.grid import Configuration
 from sweep.grid.model import Setting
-from sweep.run.worker import Trial, seal
+from sweep.run.worker import Trial, serialize_setting
 
 MAX_BATCH_SIZE = 4096
 
@@ -35,7 +35,7 @@ class Schedule:
     def __init__(
         self, configurations: Sequence[Configuration], done: NDArray[np.bool_], shuffle: int
     ) -> None:
-        serialized = cache(seal)
+        serialized = cache(serialize_setting)
         self._fields = [
             (c.config_id, c.seed, serialized(c.algorithm_setting), serialized(c.function_setting))
             for c in configurations

@@ -43,7 +43,7 @@ _current_problem: list[Problem] = []
 
 def evaluations_so_far() -> int | None:
     """The number of evaluations made by the trial that this process is running."""
-    ledger = _current_problem and _current_problem[0].ledger and _current_problem[0].ledger()
+    ledger = _current_problem and _current_problem[0].counter and _current_problem[0].counter()
     return ledger.evaluations if ledger else None
 
 

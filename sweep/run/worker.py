@@ -81,7 +81,7 @@ def recorded_lists(record: Record) -> list[str]:
     ]
 
 
-def seal(setting: Setting) -> SerializedSetting:
+def serialize_setting(setting: Setting) -> SerializedSetting:
     return pickle.dumps(replace(setting, code=None)), setting.code
 
 

@@ -3,7 +3,6 @@
 import base64
 import contextlib
 import os
-import pickle
 import signal
 import sys
 import threading
@@ -16,6 +15,7 @@ import pyarrow.compute as pc
 
 from cluster import ClusterError
 from cluster.slurm import allocation, batch
+from sweep.compat.moved_names import load_stored_pickle
 from sweep.errors import InputError, RunError
 from sweep.run.launch import launch
 from sweep.run.progress.display import notify
@@ -111,4 +111,6 @@ class _Alarm:
 
 
 if __name__ == "__main__":
-    sys.exit(run(sys.argv[1], pickle.loads(zlib.decompress(base64.b64decode(sys.stdin.read())))))
+    sys.exit(
+        run(sys.argv[1], load_stored_pickle(zlib.decompress(base64.b64decode(sys.stdin.read()))))
+    )

@@ -52,7 +52,10 @@ class Journal:
         if self._decided > len(rounds):
             allocations = planner()
             rounds.append(
-                [[regions.index(d.region), d.place, replicates] for d, replicates in allocations]
+                [
+                    [regions.index(d.region), d.unit_point, replicates]
+                    for d, replicates in allocations
+                ]
             )
             self.save()
             return allocations

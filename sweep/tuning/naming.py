@@ -28,7 +28,7 @@ def function_names(functions: Sequence[Setting]) -> list[str]:
 
 def block_of(draw: Draw) -> dict[str, Any]:
     """The setting as a grid block. It includes values from [defaults] and --set, to stand alone."""
-    point = draw.region.point(draw.place)
+    point = draw.region.point(draw.unit_point)
     keys = [key for key in draw.region.variant.given if key in point and key != "label"]
     return {"name": draw.setting.name} | {k: "none" if point[k] is None else point[k] for k in keys}
 

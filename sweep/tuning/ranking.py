@@ -34,7 +34,7 @@ class Ranking:
         draws = [candidate.draw for candidate in self.candidates]
         replicates = np.array([candidate.replicates for candidate in self.candidates])
         values = np.hstack([candidate.values for candidate in self.candidates])
-        points = self._model_inputs([(draw.region, draw.place) for draw in draws])
+        points = self._model_inputs([(draw.region, draw.unit_point) for draw in draws])
         observations = Observations(points, replicates.astype(float), *_scores(values, replicates))
 
         modelled = _training_subset(observations)

@@ -159,10 +159,10 @@ class Search:
 
 def _mutate(parent: Draw, step_size: float, random: np.random.RandomState) -> UnitPoint:
     """Numbers take a normal step of a random size, and categories are now and then redrawn."""
-    count = len(parent.place)
-    moved = parent.place + step_size * random.uniform(0.3, 1.5) * random.standard_normal(count)
+    count = len(parent.unit_point)
+    moved = parent.unit_point + step_size * random.uniform(0.3, 1.5) * random.standard_normal(count)
     redrawn = random.random(count)
     for index, dimension in enumerate(parent.region.dimensions):
         if not dimension.ordered or dimension.size <= 3:
-            moved[index] = redrawn[index] if random.random() < 0.3 else parent.place[index]
+            moved[index] = redrawn[index] if random.random() < 0.3 else parent.unit_point[index]
     return moved.clip(0, 1 - 1e-9).round(9).tolist()

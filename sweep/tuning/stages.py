@@ -82,7 +82,7 @@ def _defaults(winner: Draw) -> Setting | None:
     """The winner's algorithm with default parameters, but with the winner's evaluation budget."""
     region = winner.region
     point = dict(region.fixed)
-    for dimension, coordinate in zip(region.dimensions, winner.place, strict=True):
+    for dimension, coordinate in zip(region.dimensions, winner.unit_point, strict=True):
         if set(BUDGET_KEYS).intersection(dimension.keys):
             point |= dimension.at(coordinate)
     point.pop("label", None)

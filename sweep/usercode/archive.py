@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from cluster.shipping import zip_files
 from sweep.errors import InputError
 from sweep.usercode.code import FunctionReference, UserCode
 from sweep.usercode.sources.bundle import SourceBundle, digest, portable
@@ -42,22 +43,17 @@ def pack(code: UserCode) -> bytes:
         "caveats": code.caveats,
         "bundle": bundle,
     }
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(_CONTENTS, json.dumps(contents, indent=1))
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
+    return zip_files({_CONTENTS: json.dumps(contents, indent=1).encode(), **members})
 
 
-def unpack(data: bytes, pieces: Sequence[FunctionReference], revision: str) -> UserCode:
+def unpack(data: bytes, references: Sequence[FunctionReference], revision: str) -> UserCode:
     """Read the code back from its zip file. None of it runs until it is loaded."""
     contents, members = _read(data)
     if contents is None or contents["revision"] != revision:
         raise InputError(f"the stored code of revision {revision} is damaged")
     if _PICKLE in members and contents["python"] != _PYTHON:
         raise InputError(
-            f"{pieces[0].name} is stored as bytecode of Python {contents['python']}, which "
+            f"{references[0].name} is stored as bytecode of Python {contents['python']}, which "
             f"Python {_PYTHON} cannot run"
         )
     bundle = None
@@ -66,7 +62,7 @@ def unpack(data: bytes, pieces: Sequence[FunctionReference], revision: str) -> U
         lists = {key: tuple(saved[key]) for key in ("data", "programs")}
         bundle = SourceBundle(**saved | lists | {"files": files})
     return UserCode(
-        tuple(pieces),
+        tuple(references),
         revision,
         bundle,
         members.get(_PICKLE),

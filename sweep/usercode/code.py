@@ -49,7 +49,7 @@ class UserCode:
     installed on every worker.
     """
 
-    pieces: tuple[FunctionReference, ...]
+    references: tuple[FunctionReference, ...]
     revision: str
     bundle: SourceBundle | None = None
     pickled: bytes | None = field(default=None, compare=False, repr=False)
@@ -69,18 +69,18 @@ class UserCode:
 
     @property
     def name(self) -> str:
-        return self.pieces[0].name
+        return self.references[0].name
 
     @property
     def roles(self) -> list[str]:
-        return [piece.role for piece in self.pieces]
+        return [reference.role for reference in self.references]
 
     @property
     def paths(self) -> list[Path]:
         return [*map(Path, self.bundle.files)] if self.bundle else []
 
     @property
-    def travels(self) -> bool:
+    def is_shipped(self) -> bool:
         """Whether any of it is shipped to workers, and stored with the results."""
         return bool(self.bundle or self.pickled)
 
@@ -91,10 +91,10 @@ class UserCode:
 
     def load(self, role: str = MAIN) -> Callable[..., Any]:
         """Import or unpickle the function that has this role."""
-        piece = next(piece for piece in self.pieces if piece.role == role)
-        if piece.module is None:
+        reference = next(reference for reference in self.references if reference.role == role)
+        if reference.module is None:
             return self._unpickled().functions[role]
-        return _function(piece, self.space)
+        return _function(reference, self.space)
 
     def module(self, name: str) -> ModuleType:
         return _module(name, self.space)
@@ -116,10 +116,10 @@ class UserCode:
 
 
 @lru_cache(maxsize=256)
-def _function(piece: FunctionReference, space: ModuleSpace | None) -> Callable[..., Any]:
-    assert piece.module
-    found: Any = _module(piece.module, space)
-    for part in piece.name.rpartition(":")[2].split("."):
+def _function(reference: FunctionReference, space: ModuleSpace | None) -> Callable[..., Any]:
+    assert reference.module
+    found: Any = _module(reference.module, space)
+    for part in reference.name.rpartition(":")[2].split("."):
         found = getattr(found, part)
     return found
 

@@ -129,7 +129,7 @@ def test_an_algorithm_s_own_arguments_keep_their_meaning():
         ({"x0": [0, 3]}, r"x0\[1\] is 3, outside 0 to 2"),
         ({"x0": [0]}, "1 numbers for 2 variables"),
         ({"integrality": [1, 0, 1]}, "each of the 2 variables"),
-        ({"integrality": True, "bounds": [(0.2, 0.8), (0, 3)]}, "no whole number"),
+        ({"integrality": True, "bounds": [(0.2, 0.8), (0, 3)]}, "no integer"),
         ({"constraints": {"type": "ineq", "fun": sum}}, "not a dict"),
         ({"workers": 0, "updating": "deferred"}, "workers is a number of processes"),
         ({"maxiter": 3, "iterations": 4}, "give one of them"),

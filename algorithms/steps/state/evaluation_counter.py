@@ -86,7 +86,7 @@ def new_counter(
         batch=3,
     )
     counter.instance = problem.instance
-    counter._problem, counter._callbacks, problem.ledger = problem, [], weakref.ref(counter)
+    counter._problem, counter._callbacks, problem.counter = problem, [], weakref.ref(counter)
     counter.budget = budget or UNLIMITED
     counter.best_value = math.nan
     counter.checkpoints[:] = CHECKPOINTS

@@ -13,7 +13,7 @@ BARE_BONES = SwarmAlgorithm(
     source="Kennedy, Bare Bones Particle Swarms, 2003",
     function=f"{__name__}.optimizer:bare_bones",
     public_steps=True,
-    whole_swarm=True,
+    supports_batches=True,
     fixed=_NO_VELOCITY,
     parameters=(
         *with_defaults(

@@ -9,6 +9,6 @@ D_PSO = SwarmAlgorithm(
     summary="Constricted PSO with random neighbourhoods that are redrawn",
     source=SANCHEZ,
     function=f"{__name__}.optimizer:d_pso",
-    whole_swarm=True,
+    supports_batches=True,
     parameters=(*THESIS, *DYNAMIC, *constriction(CHI, 2.05)),
 )

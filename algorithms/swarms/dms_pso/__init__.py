@@ -10,7 +10,7 @@ DMS_PSO = SwarmAlgorithm(
     summary="Small swarms that are regrouped at random",
     source=LIANG,
     function=f"{__name__}.optimizer:dms_pso",
-    whole_swarm=True,
+    supports_batches=True,
     parameters=(
         *TABLE_3,
         *inertia(0.9, 0.2),

@@ -9,7 +9,7 @@ DS_PSO = SwarmAlgorithm(
     summary="Constricted PSO attracted by a static and a dynamic neighbourhood",
     source=SANCHEZ,
     function=f"{__name__}.optimizer:ds_pso",
-    whole_swarm=True,
+    supports_batches=True,
     parameters=(
         *THESIS,
         *OTHERS,

@@ -10,7 +10,7 @@ FDR_PSO = SwarmAlgorithm(
     summary="PSO with a near neighbour chosen by fitness-distance ratio",
     source=LIANG,
     function=f"{__name__}.optimizer:fdr_pso",
-    whole_swarm=True,
+    supports_batches=True,
     parameters=(
         *TABLE_3,
         *inertia(0.9, 0.4),

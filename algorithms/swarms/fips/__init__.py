@@ -11,7 +11,7 @@ FIPS = SwarmAlgorithm(
     "2004",
     function=f"{__name__}.optimizer:fips",
     public_steps=True,
-    whole_swarm=True,
+    supports_batches=True,
     parameters=(
         *with_defaults(SWARM, swarm_size=20, bound_handling="auto"),
         *OTHERS,

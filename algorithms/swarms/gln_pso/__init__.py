@@ -43,7 +43,7 @@ GLN_PSO = SwarmAlgorithm(
     summary="PSO attracted by the global, local and near-neighbour bests",
     source=_PONGCHAIRERKS,
     function=f"{__name__}.optimizer:gln_pso",
-    whole_swarm=True,
+    supports_batches=True,
     parameters=_GLN,
     fixed=tuple((parameter.name, parameter.kind()) for parameter in _EXPLORERS),
 )
@@ -53,6 +53,6 @@ GLNR_PSO = SwarmAlgorithm(
     summary="gln-pso with a few slow explorers that restart",
     source=_PONGCHAIRERKS,
     function=f"{__name__}.optimizer:gln_pso",
-    whole_swarm=True,
+    supports_batches=True,
     parameters=(*_GLN, *_EXPLORERS),
 )

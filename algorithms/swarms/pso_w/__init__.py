@@ -9,7 +9,7 @@ PSO_W = SwarmAlgorithm(
     summary="Global PSO with an inertia weight",
     source=LIANG,
     function=f"{__name__}.optimizer:pso_w",
-    whole_swarm=True,
+    supports_batches=True,
     parameters=(*WEIGHTED, *GLOBAL),
 )
 
@@ -18,6 +18,6 @@ PSO_W_LOCAL = SwarmAlgorithm(
     summary="pso-w on a lattice",
     source=LIANG,
     function=f"{__name__}.optimizer:pso_w",
-    whole_swarm=True,
+    supports_batches=True,
     parameters=(*WEIGHTED, *LATTICE),
 )

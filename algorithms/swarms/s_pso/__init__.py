@@ -10,7 +10,7 @@ S_PSO = SwarmAlgorithm(
     summary="Constricted PSO with a static topology",
     source=SANCHEZ,
     function=f"{__name__}.optimizer:s_pso",
-    whole_swarm=True,
+    supports_batches=True,
     parameters=(*THESIS, *OTHERS, *constriction(CHI, 2.05)),
 )
 
@@ -19,7 +19,7 @@ PSO_CF = SwarmAlgorithm(
     summary="Global PSO with constriction",
     source=LIANG,
     function=f"{__name__}.optimizer:s_pso",
-    whole_swarm=True,
+    supports_batches=True,
     parameters=(*CONSTRICTED, *GLOBAL),
 )
 
@@ -28,6 +28,6 @@ PSO_CF_LOCAL = SwarmAlgorithm(
     summary="pso-cf on a lattice",
     source=LIANG,
     function=f"{__name__}.optimizer:s_pso",
-    whole_swarm=True,
+    supports_batches=True,
     parameters=(*CONSTRICTED, *LATTICE),
 )

@@ -14,7 +14,7 @@ SPSO_2011 = SwarmAlgorithm(
     "Rojas, Standard Particle Swarm Optimisation 2011 at CEC-2013, 2013",
     function=f"{__name__}.optimizer:spso_2011",
     public_steps=True,
-    whole_swarm=True,
+    supports_batches=True,
     fixed=_OWN_VELOCITIES,
     parameters=(
         *with_defaults(

@@ -11,7 +11,7 @@ UPSO = SwarmAlgorithm(
     summary="Unified PSO: a blend of the global and the local velocity",
     source=LIANG,
     function=f"{__name__}.optimizer:upso",
-    whole_swarm=True,
+    supports_batches=True,
     parameters=(
         *CONSTRICTED,
         *STATIC,

@@ -96,7 +96,7 @@ class BlockEntry:
         label = given.pop("label", None) or None
         options = pop_options(given, entry.options)
         params = entry.declared.complete(given)
-        key = setting_key(entry.name, entry.declared.departures(params) | options)
+        key = setting_key(entry.name, entry.declared.non_defaults(params) | options)
         added = (*sorted(entry.declared.optional.intersection(params)), *options)
         return Setting(key, entry.revision, entry.name, params | options, label, entry.code, added)
 

@@ -12,7 +12,7 @@ from sweep.usercode.code import FunctionReference
 from sweep.usercode.discover.finding import PassedFunctions, check_loads
 
 Stored = Callable[[Iterable[FunctionReference], str], UserCode]
-"""Gives the code of these pieces and this revision."""
+"""Reads the stored code of these functions at this revision."""
 
 
 class CodeSources:
@@ -46,9 +46,9 @@ class CodeSources:
             else:
                 code = find_code(names, self._base, self._data(files), self._passed)
             self._found[key] = code
-            if code.travels:
+            if code.is_shipped:
                 asked = {"names": dict(names), "files": [*files]}
-                found = {"pieces": [*map(list, code.pieces)], "revision": code.revision}
+                found = {"pieces": [*map(list, code.references)], "revision": code.revision}
                 self.saved.append(asked | found)
         return self._found[key]
 

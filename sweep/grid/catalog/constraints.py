@@ -34,7 +34,9 @@ def checked(named: Mapping[str, object]) -> dict[str, str]:
 def functions_of(code: UserCode) -> Iterator[tuple[str, Callable[..., Any]]]:
     """Each constraint function with its name."""
     return (
-        (piece.name, code.load(piece.role)) for piece in code.pieces if piece.role in CONSTRAINTS
+        (piece.name, code.load(piece.role))
+        for piece in code.references
+        if piece.role in CONSTRAINTS
     )
 
 

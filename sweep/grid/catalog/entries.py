@@ -257,7 +257,7 @@ def problem_for(setting: Setting, instance_seed: bytes, noise_seed: bytes) -> Pr
     params, given_options = setting.own, setting.options
     options = problem_options(given_options, params["dimensions"])
     is_users = setting.is_users
-    if setting.code and len(setting.code.pieces) > is_users:
+    if setting.code and len(setting.code.references) > is_users:
         own = arguments(params) if is_users else {}
         options = replace(options, constraints=constraints_of(setting, own, noise_seed))
     if setting.code and is_users:

@@ -108,7 +108,7 @@ def problem_options(given: Params, dimensions: int) -> ProblemOptions:
         integers=json.loads(given.get("integers", "[]")) or (),
         maximize=given.get("maximize", False),
         vectorized=given.get("vectorized", False),
-        forgiving=given.get("on_error") == "worst",
+        errors_as_worst=given.get("on_error") == "worst",
     )
 
 
@@ -117,8 +117,10 @@ def moves_optimum(given: Params) -> bool:
     return not given.keys().isdisjoint(["integers", "maximize", *CONSTRAINTS])
 
 
-def objections(given: Params, bounds: tuple[list[float], list[float]]) -> Iterator[Violation]:
+def validation_errors(
+    given: Params, bounds: tuple[list[float], list[float]]
+) -> Iterator[Violation]:
     """The ways in which the options conflict with each other or with the bounds."""
     if "equality_tolerance" in given and "equalities" not in given:
         yield Violation("equality_tolerance", "the block has no `equalities` for it to apply to")
-    yield from problem_options(given, len(bounds[0])).objections(*bounds)
+    yield from problem_options(given, len(bounds[0])).validation_errors(*bounds)

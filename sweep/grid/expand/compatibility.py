@@ -34,10 +34,10 @@ class CompatibilityCheck:
             function = self._functions[unknown.bit_length() - 1]
             remedy = "Give `optimum` in its block" if function.is_users else "Remove stop_error"
             yield Violation("stop_error", f"the optimum of {function.name} is unknown. {remedy}")
-        whole_swarm = isinstance(declared, SwarmAlgorithm) and declared.whole_swarm
+        supports_batches = isinstance(declared, SwarmAlgorithm) and declared.supports_batches
         if (
             met & self._vectorized
-            and whole_swarm
+            and supports_batches
             and setting.parameters.get("synchronous") is False
         ):
             self._vectorized = 0  # Once is enough.

@@ -13,7 +13,7 @@ from sweep.grid import limits
 from sweep.grid.blocks.exclusion import Rule, chosen_functions, mask, matches, read_rules
 from sweep.grid.blocks.reader import CHECKED_SETTINGS, Block, BlockEntry
 from sweep.grid.catalog.entries import with_data
-from sweep.grid.catalog.problem_options import objections
+from sweep.grid.catalog.problem_options import validation_errors
 from sweep.grid.expand.compatibility import CompatibilityCheck
 from sweep.grid.model import RESULT_COLUMNS, Pairing, Setting, selected
 from sweep.grid.parse.errors import GridErrors, KeyPath
@@ -199,7 +199,11 @@ def _check_rules(
 def _option_violations(each: _BlockSetting) -> list[Violation]:
     if not (each.variant.entry.options and each.setting.added):
         return []
-    return list(objections(each.setting.options, each.variant.entry.declared.box(each.setting.own)))
+    return list(
+        validation_errors(
+            each.setting.options, each.variant.entry.declared.bounds(each.setting.own)
+        )
+    )
 
 
 def _columns(

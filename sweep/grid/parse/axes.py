@@ -113,8 +113,8 @@ def scalar(given: object, parameter: Parameter) -> Any:
     value = _as_kind(value if parameter.kind is str else unquoted(value), parameter)
     if parameter.choices and isinstance(value, str) and value not in parameter.choices:
         raise InputError(unknown("value", value, parameter.choices))
-    if objection := parameter.objection(value):
-        raise InputError(f"{objection}, not {show(given)}")
+    if validation_error := parameter.validation_error(value):
+        raise InputError(f"{validation_error}, not {show(given)}")
     return value
 
 

@@ -34,7 +34,7 @@ class ListedAxis:
     def at(self, fraction: float) -> dict[str, Any]:
         return self._steps[min(int(fraction * self.size), len(self._steps) - 1)]
 
-    def shares(self) -> list[float]:
+    def fractions(self) -> list[float]:
         return [(index + 0.5) / self.size for index in range(len(self._steps))]
 
 
@@ -47,7 +47,7 @@ class ContinuousAxis:
         self.keys = (key,)
         self.size = interval.size
         self.even = interval.is_integer and not interval.log
-        self.shares = interval.fractions
+        self.fractions = interval.fractions
         self._span = interval
 
     def at(self, fraction: float) -> dict[str, Any]:
@@ -87,7 +87,7 @@ class Region:
 
     def every(self) -> Iterator["Draw"]:
         """All allowed settings of a finite region."""
-        for unit_point in itertools.product(*(each.shares() for each in self.dimensions)):
+        for unit_point in itertools.product(*(each.fractions() for each in self.dimensions)):
             if setting := self.allowed(self.point(unit_point)):
                 yield Draw(self, unit_point, setting)
 
@@ -109,7 +109,7 @@ class Draw(NamedTuple):
     """A setting, with the region and the point of the unit cube that it came from."""
 
     region: Region
-    place: UnitPoint
+    unit_point: UnitPoint
     setting: Setting
 
 

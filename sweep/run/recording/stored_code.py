@@ -24,7 +24,7 @@ _Restored = TypeVar("_Restored", Grid, SearchSpace)
 def store_code(folder: Folder, grid: Grid) -> None:
     """Write each revision that the directory lacks, or holds damaged."""
     for revision, code in {code.revision: code for code in grid.codes}.items():
-        if code.travels and _parts(folder, revision) is None:
+        if code.is_shipped and _parts(folder, revision) is None:
             folder.write(_file(revision), archive.pack(code))
 
 
@@ -104,7 +104,7 @@ def differences(folder: Folder, grid: Grid, changes: Iterable[tuple[str, str]]) 
 def _has_user_code(saved: Mapping[str, Any]) -> bool:
     """Whether a saved grid has functions of the user's own, and not only installed ones."""
     try:
-        return any(code.travels for code in restore_grid(saved).codes)
+        return any(code.is_shipped for code in restore_grid(saved).codes)
     except InputError:
         return True
 

@@ -63,7 +63,7 @@ class SerialAbort:
         """Stop compiled loops and list our descendants, before an exception can orphan any."""
         if not self._triggered:
             self._triggered = True
-            stop_flag.HALTED.append(True)
+            stop_flag.STOP_REQUESTED.append(True)
         # Two threads get here. The main one must not raise while the other is still listing.
         if not self._listed:
             self._descendants.extend(self._find_descendants())
@@ -78,7 +78,7 @@ class SerialAbort:
         with self._watchdog:
             self._watchdog.kill()
             self._thread.join()
-        stop_flag.HALTED.clear()
+        stop_flag.STOP_REQUESTED.clear()
 
     def _find_descendants(self) -> list[Any]:
         return watchdog.descendants(os.getpid(), self._launch_age, self._watchdog.pid)

@@ -40,20 +40,22 @@ def find_code(
     names = {MAIN: names} if isinstance(names, str) else names
     live = live or {}
     collector = BundleCollector(data)
-    pieces, hashes, objects = [], {}, {}
+    references, hashes, objects = [], {}, {}
     for role, name in names.items():
         if name.startswith("__main__:") and name in live:
-            pieces.append(FunctionReference(role, name, None))
+            references.append(FunctionReference(role, name, None))
             objects[role] = live[name]
             continue
-        piece, path = _resolve(role, name, base)
-        pieces.append(piece)
-        if piece.module and path:
-            hashes[role] = collector.start_from(piece.module, path)
+        reference, path = _resolve(role, name, base)
+        references.append(reference)
+        if reference.module and path:
+            hashes[role] = collector.start_from(reference.module, path)
     if data and not hashes and not objects:
-        raise InputError(f"{pieces[0].module} is installed, not shipped, so it takes no `files`")
+        raise InputError(
+            f"{references[0].module} is installed, not shipped, so it takes no `files`"
+        )
 
-    code = UserCode(tuple(pieces), "")
+    code = UserCode(tuple(references), "")
     parts: dict[str, str] = {}
     unhashed: dict[str, bytes] = {}
     original = None
@@ -76,8 +78,8 @@ def find_code(
             unhashed |= {f"<{role}>": rest} if rest else {}
 
     code = _load_and_collect(code, collector)
-    for piece in pieces:
-        hashes[piece.role] = hashes.get(piece.role) or _installed_revision(code, piece)
+    for reference in references:
+        hashes[reference.role] = hashes.get(reference.role) or _installed_revision(code, reference)
     revision = digest({role: core.encode() for role, core in hashes.items()})
     revision = hashes[MAIN] if [*hashes] == [MAIN] else revision
     if unhashed := unhashed | collector.unhashed_files(base):
@@ -95,7 +97,9 @@ def find_code(
     passed = any(name in live for name in names.values())
     stale = dict(stale_names(space.modules)) if space and passed else {}
     in_files = (
-        any(piece.module in code.bundle.modules for piece in pieces) if code.bundle else False
+        any(reference.module in code.bundle.modules for reference in references)
+        if code.bundle
+        else False
     )
     if in_files or any(map(edited_since_start, stale.values())):
         original = None
@@ -108,18 +112,18 @@ def find_code(
     return replace(code, revision=revision, original=original, parts=parts, caveats=tuple(caveats))
 
 
-def _resolve(role: str, reference: str, base: Path) -> tuple[FunctionReference, Path | None]:
+def _resolve(role: str, name: str, base: Path) -> tuple[FunctionReference, Path | None]:
     """Parse a name. Returns the reference, and its module's file unless the module is installed."""
-    if not reference.isprintable():
-        raise InputError(f"{show(reference)} holds a backslash escape. Use forward slashes")
-    if reference.startswith("__main__:"):
+    if not name.isprintable():
+        raise InputError(f"{show(name)} holds a backslash escape. Use forward slashes")
+    if name.startswith("__main__:"):
         raise InputError(
-            f"{reference.partition(':')[2]} was passed as a function object, and no file holds "
+            f"{name.partition(':')[2]} was passed as a function object, and no file holds "
             "it. Call sweep.launch again from the script or notebook that defines it"
         )
-    where, _, attribute = (part.strip() for part in reference.rpartition(":"))
+    where, _, attribute = (part.strip() for part in name.rpartition(":"))
     if not where or not all(part.isidentifier() for part in attribute.split(".")):
-        raise InputError(f"{show(reference)} names no function. Write {_FORMS}")
+        raise InputError(f"{show(name)} names no function. Write {_FORMS}")
     path: Path | None
     if where.lower().endswith(".py"):
         where = Path(unicodedata.normalize("NFC", where.replace("\\", "/"))).as_posix()
@@ -189,26 +193,26 @@ def _load_and_collect(code: UserCode, collector: BundleCollector) -> UserCode:
 
 def check_loads(code: UserCode) -> None:
     """Raise InputError, with the cause, unless every function can be imported."""
-    for piece in code.pieces:
-        _check_piece(code, piece)
+    for reference in code.references:
+        _check_function(code, reference)
 
 
-def _check_piece(code: UserCode, piece: FunctionReference) -> None:
-    where, _, attribute = piece.name.rpartition(":")
+def _check_function(code: UserCode, reference: FunctionReference) -> None:
+    where, _, attribute = reference.name.rpartition(":")
     try:
-        module = code.module(piece.module) if piece.module else code.load(piece.role)
+        module = code.module(reference.module) if reference.module else code.load(reference.role)
     except (Exception, SystemExit) as error:
-        what = where if piece.module else f"what {piece.name} needs"
+        what = where if reference.module else f"what {reference.name} needs"
         raise InputError(f"importing {what} failed{_cause(error, code)}") from None
     try:
-        found = code.load(piece.role)
+        found = code.load(reference.role)
     except AttributeError:
         names = (name for name, value in vars(module).items() if callable(value))
         raise InputError(
             f"{where} defines no {show(attribute)}.{did_you_mean(attribute, names)}"
         ) from None
-    if not callable(found) or (piece.module and isinstance(found, type)):
-        raise InputError(f"{piece.name} is of type {type(found).__name__}, not a function")
+    if not callable(found) or (reference.module and isinstance(found, type)):
+        raise InputError(f"{reference.name} is of type {type(found).__name__}, not a function")
 
 
 def _cause(error: BaseException, code: UserCode) -> str:
@@ -220,12 +224,12 @@ def _cause(error: BaseException, code: UserCode) -> str:
     return f"{place}: {type(error).__name__}: {error}"
 
 
-def _installed_revision(code: UserCode, piece: FunctionReference) -> str:
+def _installed_revision(code: UserCode, reference: FunctionReference) -> str:
     """A hash of the file that defines the function, and of its package's version."""
-    assert piece.module
-    package = code.module(piece.module.partition(".")[0])
+    assert reference.module
+    package = code.module(reference.module.partition(".")[0])
     total = hashlib.blake2b(str(getattr(package, "__version__", "")).encode(), digest_size=6)
-    if file := getattr(inspect.getmodule(code.load(piece.role)), "__file__", None):
+    if file := getattr(inspect.getmodule(code.load(reference.role)), "__file__", None):
         total.update(Path(file).read_bytes())
     return total.hexdigest()
 

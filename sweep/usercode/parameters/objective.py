@@ -58,7 +58,7 @@ class Objective(Declared):
                     params[name], params[f"{name}_bounds"] = None, json.dumps(bounds)
         return params
 
-    def box(self, params: Params) -> tuple[list[float], list[float]]:
+    def bounds(self, params: Params) -> tuple[list[float], list[float]]:
         return _bounds(params, "lower"), _bounds(params, "upper")
 
     def violations(self, params: Params) -> list[Violation]:
@@ -91,10 +91,10 @@ def _bounds(params: Params, name: str) -> list[float]:
 
 
 def objective_problem(
-    function: Callable[..., Any], params: Params, terms: ProblemOptions
+    function: Callable[..., Any], params: Params, options: ProblemOptions
 ) -> Problem:
     from functions.engine.external import external_problem
 
     own = {name: value for name, value in params.items() if name not in DOMAIN_COLUMNS}
     lower, upper = (_bounds(params, name) for name in BOUNDS)
-    return external_problem(function, lower, upper, own, params["optimum"], terms)
+    return external_problem(function, lower, upper, own, params["optimum"], options)

@@ -84,7 +84,7 @@ def test_a_swarm_that_never_returns_to_the_bounds_still_ends():
 def test_limits_that_run_differently_hash_differently(given, iterations, hashed):
     params = ALGORITHMS["s-pso"].complete(given)
     assert params["iterations"] == iterations
-    assert ALGORITHMS["s-pso"].departures(params) == (given if hashed is None else hashed)
+    assert ALGORITHMS["s-pso"].non_defaults(params) == (given if hashed is None else hashed)
 
 
 def unseeded(problem, rng):

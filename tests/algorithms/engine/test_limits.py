@@ -45,7 +45,7 @@ def test_the_smaller_of_two_budgets_holds():
 def test_a_budget_by_dimension_lifts_the_default_ends():
     given = {"evaluations_per_dimension": 10**6}
     assert EVERY["s-pso"].complete(given)["iterations"] is None
-    assert EVERY["s-pso"].departures(EVERY["s-pso"].complete(given)) == given
+    assert EVERY["s-pso"].non_defaults(EVERY["s-pso"].complete(given)) == given
     assert EVERY["plain"].budget(EVERY["plain"].complete(given), 3) == 3 * 10**6
 
 

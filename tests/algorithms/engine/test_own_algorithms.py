@@ -35,13 +35,13 @@ def test_a_batch_stops_at_the_budget_even_inside_a_catch_all():
 
 
 def test_a_swallowed_failure_of_the_objective_still_fails_the_trial():
-    def forgiving(problem, rng):
+    def errors_as_worst(problem, rng):
         with np.testing.assert_raises(ZeroDivisionError):
             problem([0.0])
         problem([1.0])
 
     with pytest.raises(ZeroDivisionError):
-        run(forgiving, problem=external_problem(lambda x: 1 / float(x[0]), [-1], [1]))
+        run(errors_as_worst, problem=external_problem(lambda x: 1 / float(x[0]), [-1], [1]))
 
 
 @pytest.mark.parametrize(

@@ -86,7 +86,7 @@ def build(name, instance=b"instance", noise=b"noise", **given):
 
 def problems(name):
     for dimensions in 1, 2, 8, 9, 30:
-        if FUNCTIONS[name].parameters[0].objection(dimensions) is None:
+        if FUNCTIONS[name].parameters[0].validation_error(dimensions) is None:
             yield build(name, dimensions=dimensions)
 
 

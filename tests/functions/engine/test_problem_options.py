@@ -97,7 +97,7 @@ def test_compiled_functions_are_bitwise_identical():
 def test_constraints_whose_length_changes_are_never_forgiven(wrap):
     g = wrap(lambda x: np.zeros(1 if x[0] > 0 else 2))
     with pytest.raises(ValueError, match=r"returned \d values at first, and now \d"):
-        run(bowl, [-5], [5], ProblemOptions(constraints=[Constraint(g, {})], forgiving=True))
+        run(bowl, [-5], [5], ProblemOptions(constraints=[Constraint(g, {})], errors_as_worst=True))
 
 
 @pytest.mark.parametrize("returned", [None, True, "1", [1.0, None]])
@@ -126,7 +126,7 @@ def test_a_vectorized_objective_is_bitwise_identical_in_fewer_calls(name):
         )
         np.testing.assert_equal(*(outcome._replace(seconds=0) for outcome in outcomes))
         assert all(points.ndim == 2 for points in many.points)
-        if algorithm.whole_swarm:
+        if algorithm.supports_batches:
             assert len(many.points) < 40
 
 
@@ -152,7 +152,7 @@ def test_a_forgiven_exception_is_the_worst_value_and_is_counted(kind):
     options = ProblemOptions(
         constraints=[Constraint(g, {})], maximize=True, vectorized=kind == "vectorized"
     )
-    outcome = run(objective, [-5], [5], replace(options, forgiving=True), synchronous=True)
+    outcome = run(objective, [-5], [5], replace(options, errors_as_worst=True), synchronous=True)
     points = np.ravel(g.points)
     assert outcome.errors == (points < 0).sum() > 0
     assert outcome.best_position[0] == points[points >= 0].min()
@@ -165,4 +165,4 @@ def test_an_interrupt_is_never_forgiven():
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        run(interrupted, [-5], [5], ProblemOptions(forgiving=True))
+        run(interrupted, [-5], [5], ProblemOptions(errors_as_worst=True))

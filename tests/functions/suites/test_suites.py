@@ -18,7 +18,7 @@ from functions.suites.cec import data
 from sweep.cli.init import init
 from sweep.grid import Record, load_grid
 from sweep.run.trial import run_trial
-from sweep.run.worker import seal
+from sweep.run.worker import serialize_setting
 from tests.support.grids import column, grid, refusal
 
 
@@ -93,7 +93,12 @@ def test_a_worker_needs_no_data_files():
         "from sweep.run.worker import attempt;"
         "print(attempt(*pickle.load(sys.stdin.buffer)).result.best_value.hex())"
     )
-    fields = (each.config_id, 0, seal(each.algorithm_setting), seal(each.function_setting))
+    fields = (
+        each.config_id,
+        0,
+        serialize_setting(each.algorithm_setting),
+        serialize_setting(each.function_setting),
+    )
     sent = pickle.dumps((Record(), (0, 0, fields)))
     answer = subprocess.check_output([sys.executable, "-c", script], input=sent)
     assert float.fromhex(answer.decode()) == run_trial(each, 0, Record()).best_value

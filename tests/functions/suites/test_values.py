@@ -103,7 +103,7 @@ def test_ioh_has_the_same_function_unless_we_say_otherwise(name):
         else:
             theirs = ioh.get_problem(1000 + function.number, 1, n, ioh.ProblemClass.CEC2022)
         assert problem.optimum == theirs.optimum.y
-        assert (list(problem.lower), list(problem.upper)) == function.box({"dimensions": n})
+        assert (list(problem.lower), list(problem.upper)) == function.bounds({"dimensions": n})
         assert list(problem.upper) == list(theirs.bounds.ub)
         x = points(function.bound, [theirs.optimum.x], rng)
         values = [theirs(row) for row in x]

@@ -45,7 +45,7 @@ def rows(functions, algorithms=SHORT, **top):
         ({"integers": [3]}, "index 3 is not among the variables, 0 to 2"),
         ({"integers": [-1]}, "index -1 is not among"),
         ({"integers": [True, False]}, "list the indices"),
-        ({"integers": [2]}, r"no whole number lies in the range of x\[2\], 0.2 to 0.8"),
+        ({"integers": [2]}, r"no integer lies in the range of x\[2\], 0.2 to 0.8"),
         ({"start": [0, 6, 0.5]}, r"the point has 6, outside the range of x\[1\]"),
         ({"start": [[0, 0, 0.5], [0, 0]]}, "point 2 has 2 numbers for 3 variables"),
         ({"start": [0.5, 0, 0.5], "integers": [0]}, r"0.5 for x\[0\], which is an integer"),

@@ -14,6 +14,8 @@ MIN_SETTINGS_TO_MODEL = 10
 
 
 class Factor(NamedTuple):
+    """A parameter that varies among the settings, or several that were zipped."""
+
     name: str
     levels: NDArray[np.intp]
     """Each setting's level, counted from 0 in the order of the values."""
