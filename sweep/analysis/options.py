@@ -20,6 +20,7 @@ Limits = str | Sequence[float | None] | None
 
 TARGET = 1e-8
 PORT = 8765
+TOLERANCE = Option(0.0, "Errors below this count as zero, and so as ties.")
 
 
 class FilterOptions(TypedDict, total=False):
@@ -58,6 +59,8 @@ class ValueOptions(FilterOptions, total=False):
         ),
     ]
 
+    tolerance: Annotated[float, TOLERANCE]
+
 
 class ImportanceOptions(ValueOptions, total=False):
     """The options of `importance`."""
@@ -72,7 +75,25 @@ class ImportanceOptions(ValueOptions, total=False):
     ]
 
 
-class StudyOptions(ValueOptions, total=False):
+class SelectionOptions(TypedDict, total=False):
+    """How the best setting of each contender is selected."""
+
+    select: Annotated[
+        Statistic,
+        Option("mean", "The statistic that makes a setting the best, and ranks contenders."),
+    ]
+    holdout: Annotated[
+        bool, Option(False, "Choose the best setting on even trials, judge it on odd ones.")
+    ]
+
+
+class ExportOptions(FilterOptions, SelectionOptions, total=False):
+    """The options of `export`."""
+
+    tolerance: Annotated[float, TOLERANCE]
+
+
+class StudyOptions(ValueOptions, SelectionOptions, total=False):
     """What is compared (the contenders), and how the best setting of each is selected."""
 
     by: Annotated[
@@ -86,13 +107,6 @@ class StudyOptions(ValueOptions, total=False):
             typed=list[str] | None,
         ),
     ]
-    select: Annotated[
-        Statistic,
-        Option("mean", "The statistic that makes a setting the best, and ranks contenders."),
-    ]
-    holdout: Annotated[
-        bool, Option(False, "Choose the best setting on even trials, judge it on odd ones.")
-    ]
 
 
 class SummaryOptions(StudyOptions, total=False):
@@ -101,13 +115,7 @@ class SummaryOptions(StudyOptions, total=False):
     target: Annotated[float, Option(TARGET, "A trial succeeds if its error is at most this.")]
 
 
-class FigureOptions(StudyOptions, total=False):
-    """The options of everything that draws figures."""
-
-    tolerance: Annotated[float, Option(0.0, "Errors below this count as zero, and so as ties.")]
-
-
-class PlotOptions(FigureOptions, total=False):
+class PlotOptions(StudyOptions, total=False):
     """The options of `plot`."""
 
     statistic: Annotated[
@@ -138,7 +146,7 @@ class PlotOptions(FigureOptions, total=False):
     ]
 
 
-class CompareOptions(FigureOptions, total=False):
+class CompareOptions(StudyOptions, total=False):
     """The options of the significance tests."""
 
     baseline: Annotated[

@@ -34,14 +34,14 @@ def compare(
     with printing.warnings_on_stderr():
         found = comparison.compare(directories, tests=table not in ("best", "ranks"), **options)
         method = comparison.ComparisonMethod.of(options)
-        select, holdout = options["select"], options["holdout"]
+        select, holdout, tolerance = options["select"], options["holdout"], options["tolerance"]
         friedman = f"; Friedman's test gives p = {format_measurement(found.friedman_p)}"
         titles = {
-            "best": f"Settings with the lowest {select}" + ", on held-out trials" * holdout,
+            "best": f"Settings with the best {select}" + ", on held-out trials" * holdout,
             "tests": f"{method.test.title()} tests of a against b: two-sided"
             + f", alpha {method.alpha:g}"
             + f", {method.correction_name}"
-            + f", errors below {method.tolerance:g} tie" * (method.tolerance > 0),
+            + f", errors below {tolerance:g} tie" * (tolerance > 0),
             "scores": f"Wins, ties and losses against {method.baseline or 'all the others'}",
             "ranks": "Mean ranks, where 1 is best" + friedman * (not math.isnan(found.friedman_p)),
         }

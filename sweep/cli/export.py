@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Unpack
 
 import typer
 
-from sweep.analysis.options import FilterOptions
+from sweep.analysis.options import ExportOptions
 from sweep.cli import printing
 from sweep.cli.flags import takes_flags
 
@@ -30,7 +30,7 @@ def export(
     best: Annotated[
         bool, typer.Option("--best", help="Only each algorithm's best setting on each function.")
     ] = False,
-    **options: Unpack[FilterOptions],
+    **options: Unpack[ExportOptions],
 ) -> None:
     """Write the trials for IOHanalyzer or for COCO's post-processing, and print the path.
 

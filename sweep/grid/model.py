@@ -166,9 +166,3 @@ class Grid:
 def selected(items: Iterable[T], mask: int) -> Iterator[T]:
     """The items whose bits are set."""
     return compress(items, map(int, reversed(f"{mask:b}")))
-
-
-def problem_of(function: Setting) -> str:
-    """A key for the problem that a function setting poses. Its numbered instances share one."""
-    parameters = {key: value for key, value in function.parameters.items() if key != "instance"}
-    return repr((function.name, function.label, parameters))

@@ -5,7 +5,8 @@ from collections import Counter, defaultdict
 from itertools import count
 
 from sweep.grid import Grid
-from sweep.grid.model import problem_of, selected
+from sweep.grid.model import selected
+from sweep.judge.problems import problem_of
 from sweep.text import plural
 
 ALPHA = 0.05

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sweep.analysis.statistics.significance import mann_whitney
+from sweep.judge.significance import mann_whitney, verdict
 from sweep.papers.published_values import PublishedValue
 from sweep.papers.samples import NoTrialsError, Samples
 from sweep.papers.verdicts import ALPHA, ScorecardRow
@@ -58,7 +58,7 @@ class ReproducedResults:
                 a, b = (self.samples.best(algorithm=n, function=function) for n in (winner, loser))
                 test = mann_whitney(a, b)
                 text = f"{winner} {a.mean():.3g} against {loser} {b.mean():.3g}, p = {test.p:.2g}"
-                checks.append((test.p < ALPHA and test.effect > 0.5, text))
+                checks.append((verdict(test.p, test.effect, ALPHA) == "win", text))
         return _all(checks)
 
 

@@ -7,7 +7,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sweep.analysis.reading.loading import load
+from sweep.analysis.reading.study import open_study
 from sweep.grid import Grid
+from sweep.judge.columns import FAILED, VALUE
+from sweep.judge.order import scores
+from sweep.judge.trials import best_first
 
 Sample = NDArray[np.float64]
 
@@ -20,9 +24,13 @@ class Samples:
     """The errors of a grid's trials. Other trials in the directory are left out."""
 
     def __init__(self, grid: Grid, directory: str) -> None:
-        recorded = ["recorded_iterations", "recorded_values"] * bool(grid.record.iterations)
-        rows = load(directory, columns=["config_id", "seed", "trial", "error", *recorded])
-        rows = rows[(rows["seed"] == grid.seed) & (rows["trial"] < grid.trials)]
+        study = open_study(directory, [f"seed={grid.seed}", f"trial<{grid.trials}"])
+        rows = study.rows
+        if grid.record.iterations:
+            recorded = load(
+                directory, columns=["trial_id", "recorded_iterations", "recorded_values"]
+            )
+            rows = rows.merge(recorded, how="left", on="trial_id")
         self._rows = dict(iter(rows.groupby("config_id")))
         self._settings = pd.DataFrame(
             {
@@ -38,27 +46,35 @@ class Samples:
         )
 
     def each(self, iteration: int | None = None, **where: Any) -> list[Sample]:
-        """The errors of each matching configuration; NaN counts as infinite."""
-        chosen = self._settings
-        for name, wanted in where.items():
-            values = wanted if isinstance(wanted, list) else [wanted]
-            chosen = chosen[chosen[name].isin(values)] if name in chosen else chosen[:0]
-        found = [_measured(self._rows[name], iteration) for name in chosen.get("config_id", [])]
-        found = [np.where(np.isnan(sample), np.inf, sample) for sample in found if len(sample)]
-        if not found:
+        """The errors of each matching configuration's finished trials; NaN counts as infinite."""
+        found = [_measured(rows, iteration) for rows in self._matching(where)]
+        if not (found := [sample for sample in found if len(sample)]):
             raise NoTrialsError(where)
         return found
 
     def best(self, **where: Any) -> Sample:
-        """The errors of the matching configuration with the lowest mean."""
-        return min(self.each(**where), key=lambda sample: sample.mean())
+        """The errors of the matching configuration that has the best mean."""
+        matching = self._matching(where)
+        groups = np.repeat(np.arange(len(matching)), list(map(len, matching)))
+        order = best_first(pd.concat(matching), groups, "mean", len(matching))
+        return _measured(matching[order.argmin()], None)
 
     def means(self, **where: Any) -> Sample:
         return np.array([sample.mean() for sample in self.each(**where)])
 
+    def _matching(self, where: dict[str, Any]) -> list[pd.DataFrame]:
+        chosen = self._settings
+        for name, wanted in where.items():
+            values = wanted if isinstance(wanted, list) else [wanted]
+            chosen = chosen[chosen[name].isin(values)] if name in chosen else chosen[:0]
+        found = [self._rows[name] for name in chosen.get("config_id", [])]
+        if not (found := [rows for rows in found if not rows[FAILED].all()]):
+            raise NoTrialsError(where)
+        return found
+
 
 def _measured(rows: pd.DataFrame, iteration: int | None) -> Sample:
     if iteration is None:
-        return rows["error"].to_numpy(float)
+        return rows[VALUE].dropna().to_numpy(float)
     pairs = rows[["recorded_iterations", "recorded_values"]].dropna().itertuples(index=False)
-    return np.array([v for at, values in pairs for v in values[at == iteration]], float)
+    return scores([v for at, values in pairs for v in values[at == iteration]]).value

@@ -63,6 +63,8 @@ def coordinate(
                     recorder.add(report)
                     progress.advance(len(report.items), len(report.failures))
                     monitor.add(report)
+                    if report.failures and progress.leader:
+                        progress.leader.add_failures([each.item[0] for each in report.failures])
                     if report.value:
                         scalars = np.frombuffer(report.value.scalars, worker.SCALARS)
                         schedule.observe(scalars["configuration"], scalars["wall_seconds"])

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from algorithms.settings import LIMITS
 from sweep.compat import ioh_rows, narrow_revisions
 from sweep.errors import InputError
 from sweep.grid import Grid
@@ -16,6 +17,7 @@ from sweep.run.options import OnChange
 from sweep.run.progress.display import notify
 from sweep.run.recording.rows import RowBuilder
 from sweep.run.recording.stored_code import STORED_CODE_HINT, differences, has_archive, has_code_for
+from sweep.store.manifest import Manifest
 from sweep.store.writer import SUPERSEDED, Store
 
 _LABELS = ("label", "function_label")
@@ -57,6 +59,10 @@ def reconcile(
         (store.manifest.function_parameters, grid.function_columns),
     ):
         known += [name for name in names if name not in known]
+
+    users = (pairing.algorithm for pairing in grid.pairings if pairing.algorithm.is_users)
+    taken = {(each.name, key.name) for each in users for key in LIMITS if key.name in each.own}
+    store.manifest.absorb(Manifest(user_arguments=sorted(map(list, taken))))
 
     def update(rows: pa.Table) -> pa.Table:
         if on_change == "rerun" and (stale := scan.stale(rows)).any():

@@ -30,6 +30,8 @@ class Manifest:
     function_parameters: list[str] = field(default_factory=list)
     kept_revisions: list[list[str]] = field(default_factory=list)
     """Algorithm, function, stored revision and a later one, which the user has agreed to mix."""
+    user_arguments: list[list[str]] = field(default_factory=list)
+    """A user's algorithm and an argument of its own that has the name of one of our limits."""
 
     def save(self, folder: Folder) -> None:
         write_json(folder, MANIFEST, asdict(self))
@@ -41,7 +43,12 @@ class Manifest:
             known += [item for item in getattr(other, name) if item not in known]
 
 
-_LISTS = {"algorithm_parameters": str, "function_parameters": str, "kept_revisions": list}
+_LISTS = {
+    "algorithm_parameters": str,
+    "function_parameters": str,
+    "kept_revisions": list,
+    "user_arguments": list,
+}
 
 
 def find_manifest(folder: Folder) -> Manifest | None:
@@ -80,6 +87,7 @@ def _parsed(folder: Folder, saved: Any) -> Manifest | None:
             f"{folder.location} is in results format {version}, and this pso-sweep knows only "
             f"formats up to {FORMAT}. Upgrade pso-sweep to use it."
         )
+    saved = {"user_arguments": [], **saved}  # Earlier releases did not write it.
     for name, kind in _LISTS.items():
         items = saved.get(name)
         if not isinstance(items, list) or not all(isinstance(item, kind) for item in items):

@@ -30,10 +30,17 @@ class Results:
                 raise InputError(f"{self.location} holds no sweep: it has no {MANIFEST}.")
         if manifest is None:
             raise InputError(f"There is no results directory at {self.location}.")
-        self.algorithm_parameters = tuple(manifest.algorithm_parameters)
-        self.function_parameters = tuple(manifest.function_parameters)
+        self.manifest = manifest
         self._rows = PartReader(self.folder)
         self._failures = PartReader(self.folder, FAILURES)
+
+    @property
+    def algorithm_parameters(self) -> tuple[str, ...]:
+        return tuple(self.manifest.algorithm_parameters)
+
+    @property
+    def function_parameters(self) -> tuple[str, ...]:
+        return tuple(self.manifest.function_parameters)
 
     def schema(self) -> pa.Schema:
         with reading_from(self.folder):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sweep.analysis.statistics.significance import holm, wilcoxon
+from sweep.judge.significance import holm, wilcoxon
 from sweep.text import plural
 from sweep.tuning.race import Values
 from sweep.tuning.stages import Finalist

@@ -30,7 +30,10 @@ def out(tmp_path_factory):
         for label, (at, wild) in CONTENDERS.items()
     ]
     function = HILL | {"constraints": "model.py:below_nine"}
-    functions = [function | {"label": "open"}, function | {"label": "known", "optimum": 109}]
+    functions = [
+        function | {"label": "open"},
+        function | {"label": "known", "optimum": 109, "upper": [11]},
+    ]
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
         grid = {"trials": 20, "functions": functions, "algorithms": algorithms}

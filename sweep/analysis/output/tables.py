@@ -12,7 +12,8 @@ from typing import Any
 import pandas as pd
 
 from sweep.analysis.output import latex
-from sweep.analysis.reading.values import format_value, is_number
+from sweep.analysis.reading.groups import is_number
+from sweep.judge.naming import format_value
 from sweep.text import printable
 
 # Measured numbers are rounded for reading. Any other number is a parameter, and is shown in full.

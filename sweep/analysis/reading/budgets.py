@@ -1,49 +1,45 @@
-"""Evaluation budgets: notice unequal ones, and read the results at an equal one from the curves."""
+"""Reading trials as they stood after a number of evaluations, from their convergence curves."""
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sweep.analysis.options import Budget, StudyOptions
-from sweep.analysis.reading.derived_columns import FEASIBLE, SENSE, STOPPED
+from sweep.analysis.options import Budget, Columns, ValueOptions
 from sweep.analysis.reading.list_columns import read_curves
-from sweep.analysis.reading.loading import FAILED
-from sweep.analysis.reading.study import (
-    CONTENDER,
-    PROBLEM,
-    VALUE,
-    Source,
-    Study,
-    open_study,
-    values,
-)
+from sweep.analysis.reading.problems import errors
+from sweep.analysis.reading.study import Source, Study, open_study
 from sweep.errors import InputError
+from sweep.judge.columns import ALLOWED, FAILED, FEASIBLE, PROBLEM, STOPPED, VIOLATION
+from sweep.judge.trials import RESULT_METRICS, add_scores
+from sweep.store import Results
 
-CURVE_METRICS = (None, "error", "best_value")
-SAME_BUDGET = 1.01  # Whole iterations rarely end on the same count.
 
+def read_study(
+    source: Source | Results, options: ValueOptions, by: Columns = None, also: Columns = None
+) -> Study:
+    """The trials that the options select, judged with their tolerance and at their budget.
 
-def read_study(source: Source, options: StudyOptions) -> Study:
-    """The trials that the options select, with their values at the budget that they name."""
-    study = open_study(source, options["where"], options["by"], options["metric"])
-    return at_budget(study, options["budget"])
+    `by` defines the contenders, and `also` names further columns that the caller needs.
+    """
+    where, metric, tolerance = options["where"], options["metric"], options["tolerance"]
+    return at_budget(open_study(source, where, by, metric, tolerance, also), options["budget"])
 
 
 def at_budget(study: Study, budget: Budget) -> Study:
-    """The study as it stood after `budget` evaluations; "equal" is each problem's shortest trial.
+    """The study as it stood after `budget` evaluations; "equal" is each problem's least budget.
 
     The budget is rounded down to a point that all curves of a problem hold, so nothing is
     interpolated. A trial that ended sooner keeps its final value.
     """
     if budget is None:
         return study
-    if study.metric not in CURVE_METRICS:
+    if study.metric not in RESULT_METRICS:
         raise InputError(f"a budget applies to error or best_value, not to {study.metric}")
     finished = study.rows[~study.rows[FAILED]]
     problem = finished[PROBLEM].cat.codes.to_numpy()
     spent = finished["evaluations"].to_numpy(dtype=np.int64)
-    if budget == "equal":  # A trial that met its stop_error had no use for the rest of its budget.
-        limit = _minimum_per_problem(np.where(finished[STOPPED], spent.max(), spent), problem)
+    if budget == "equal":
+        limit = _minimum_per_problem(finished[ALLOWED].fillna(spent.max()).to_numpy(int), problem)
     else:
         limit = np.full_like(spent, _parse_budget(budget))
     best = finished["best_value"].to_numpy(dtype=float, copy=True)
@@ -60,39 +56,23 @@ def at_budget(study: Study, budget: Budget) -> Study:
     rows = study.rows.copy(deep=False)
     rows.loc[finished.index, "evaluations"] = reached
     rows.loc[finished.index, "best_value"] = best
-    rows["error"] = rows[SENSE] * (rows["best_value"] - rows["optimum"]) + 0.0
+    rows["error"] = errors(rows)
     # A curve has no value before the first feasible point.
     early = finished.index[reached < spent]
     rows[FEASIBLE] = rows[FEASIBLE] * ~(rows.index.isin(early) & np.isinf(rows["best_value"]))
     rows[STOPPED] = rows[STOPPED] & ~rows.index.isin(early)
-    rows[VALUE] = values(rows, study.metric)
+    # Nor does it hold violations, so infeasible trials tie on a problem where any trial was cut.
+    was_cut = rows[PROBLEM].isin(rows[PROBLEM][early].unique())
+    rows[VIOLATION] = rows[VIOLATION].mask(was_cut, (rows[FEASIBLE] == 0).astype(float))
+    rows.loc[finished.index, ALLOWED] = np.where(
+        reached < spent, limit, np.minimum(finished[ALLOWED], limit)
+    )
+    add_scores(rows, study.metric, study.tolerance)
     cut = study.with_rows(rows)
     if (shortened := reached[reached < spent]).size:
         span = _format_range(shortened.min(), shortened.max())
         cut.notes.append(f"Results are read from the curves at {span} evaluations.")
     return cut
-
-
-def unequal_budgets(rows: pd.DataFrame) -> str | None:
-    """A warning if the contenders on some problem made different numbers of evaluations.
-
-    Trials that ended at their `stop_error` do not tell what they were allowed, and are left out.
-    """
-    finished = rows.loc[~(rows[FAILED] | rows[STOPPED]), [PROBLEM, CONTENDER, "evaluations"]]
-    spent = finished.groupby([PROBLEM, CONTENDER], observed=True)["evaluations"].mean()
-    per_problem = spent.astype(float).groupby(level=0, observed=True)
-    ratios = per_problem.max() / per_problem.min()
-    unequal = int((ratios > SAME_BUDGET).sum())
-    if not unequal:
-        return None
-    problem = ratios.idxmax()
-    there = spent.xs(problem)
-    others = f" (and budgets differ on {unequal - 1} more)" if unequal > 1 else ""
-    return (
-        f"Unequal evaluation budgets: on {problem}{others}, {there.idxmax()} made "
-        f"{there.max():,.0f} evaluations and {there.idxmin()} made {there.min():,.0f}. "
-        "Use --budget equal to compare them at the same cost."
-    )
 
 
 def _parse_budget(budget: int | str) -> int:

@@ -112,8 +112,7 @@ class CachedResults(Results):
     def _reload_schema(self) -> None:
         """Read the schema again, since a new grid can add columns."""
         fresh = Results(self._address)
-        self.algorithm_parameters = fresh.algorithm_parameters
-        self.function_parameters = fresh.function_parameters
+        self.manifest = fresh.manifest
         if (columns := fresh.schema()) != self._columns:
             scalars = [field.name for field in columns if not pa.types.is_nested(field.type)]
             self._scalars = _CachedRows(self.follow(scalars))

@@ -11,8 +11,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sweep.analysis.options import Where
-from sweep.analysis.reading.values import format_value, is_number
+from sweep.analysis.reading.groups import is_number
 from sweep.errors import InputError
+from sweep.judge.naming import format_value
 from sweep.text import unknown
 
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sweep.analysis.reading.values import format_value
+from sweep.judge import naming
 
 
 def group(table: pd.DataFrame, columns: Sequence[str]) -> tuple[NDArray[np.intp], pd.DataFrame]:
@@ -34,38 +34,22 @@ def varying(table: pd.DataFrame, columns: Sequence[str], within: pd.Series) -> l
 
 def names(table: pd.DataFrame, heads: pd.Series, columns: Sequence[str]) -> list[str]:
     """A unique name for each row: its `heads` entry, and the columns that vary under it."""
-    differs = table[list(columns)].groupby(heads).transform("nunique", dropna=False) > 1
-    details = phrases(table[list(columns)].astype(object).where(differs))
-    return distinct(
-        [
-            f"{format_value(head)} ({detail})" if detail else format_value(head)
-            for head, detail in zip(heads, details, strict=True)
-        ]
-    )
+    return naming.setting_names(heads.tolist(), records(table[list(columns)]))
 
 
 def phrases(table: pd.DataFrame, bare: Sequence[str] = ()) -> list[str]:
     """Each row as `a=1, b=2`, without its nulls. The columns in `bare` show their value alone."""
-    return [
-        ", ".join(
-            format_value(value) if name in bare else f"{name}={format_value(value)}"
-            for name, value in zip(table.columns, row, strict=True)
-            if not pd.isna(value)
-        )
-        for row in table.astype(object).to_numpy().tolist()
-    ]
+    return [naming.phrase(row, bare) for row in records(table)]
 
 
-def distinct(texts: Sequence[str]) -> list[str]:
-    """The texts, with repeats numbered: a label can imitate a generated name."""
-    taken: dict[str, None] = {}
-    for text in texts:
-        name, number = text, 1
-        while name in taken:
-            number += 1
-            name = f"{text} #{number}"
-        taken[name] = None
-    return list(taken)
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Each row as a dict of Python's own values, with None for null."""
+    cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+    return [dict(zip(table.columns, row, strict=True)) for row in cells]
+
+
+def is_number(column: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
 
 
 def _natural(texts: pd.Index) -> list[list[Any]]:

@@ -10,16 +10,22 @@ import pyarrow as pa
 
 from sweep.analysis.options import Where
 from sweep.analysis.reading import filters
+from sweep.analysis.reading.derived_columns import is_result
 from sweep.analysis.reading.list_columns import long_form, read_lists
+from sweep.analysis.reading.problems import code_revisions
 from sweep.compat import ioh_rows
 from sweep.errors import InputError
+from sweep.judge.columns import (
+    FAILED,
+)
 from sweep.store import Results
 from sweep.store.columns import conform, widen
 
 Directories = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
-FAILED = ".failed"
-_KEYS = ("trial_id", "config_id", "seed", "trial", "revision")
+_KEYS = ("trial_id", "config_id", "seed", "trial", "revision", "function")
+_BEFORE_COLUMN_EXISTED = {"feasible": True, "violation": 0.0, "maximized": False, "exceptions": 0}
+"""What a null means in the rows that were stored before a later grid added the column."""
 _CURVE_COLUMNS = ("evaluations", "best_value", "error")
 
 
@@ -91,9 +97,10 @@ def read_rows(
     """
     table, done = _stacked(stores, list(dict.fromkeys([*columns, *_KEYS])), failures)
     keys = table.select([*_KEYS, *["directory"] * (len(stores) > 1)]).to_pandas()
-    if len(stores) > 1 and not revisions_differ(keys):
+    if len(stores) > 1 and not algorithms_differ(keys, stores):
         # A trial that two directories hold is one observation. Twice, it would fake significance.
-        keys = keys.drop_duplicates("trial_id")
+        keys = keys.assign(revision=code_revisions(keys, stores)[1])
+        keys = keys.drop_duplicates(["trial_id", "revision"])
     configuration = pd.factorize(keys["config_id"], sort=True)[0]
     sort_keys = [keys["trial"].to_numpy(), keys["seed"].to_numpy(), configuration]
     order = keys.index.to_numpy()[np.lexsort(sort_keys)]
@@ -101,15 +108,19 @@ def read_rows(
     for name in table.column_names:  # One at a time, so that the rows are never held twice.
         rows[name] = _series(table[name].take(order))
         table = table.drop_columns(name)
-    return pd.DataFrame(rows | ({FAILED: order >= done} if failures else {}), copy=False)
+    frame = pd.DataFrame(rows | ({FAILED: order >= done} if failures else {}), copy=False)
+    for name, usual in _BEFORE_COLUMN_EXISTED.items():
+        if is_result(frame, stores, name) and frame[name].hasnans:
+            frame[name] = frame[name].mask(frame[name].isna() & (order < done), usual)
+    return frame
 
 
-def revisions_differ(rows: pd.DataFrame) -> bool:
-    """Whether two directories hold the same configuration as different code ran it."""
-    if "directory" not in rows or "revision" not in rows:
+def algorithms_differ(rows: pd.DataFrame, stores: Sequence[Results]) -> bool:
+    """Whether two directories hold one configuration, run by different code of its algorithm."""
+    if "directory" not in rows:
         return False
-    seen = rows[["config_id", "directory", "revision"]].dropna().drop_duplicates()
-    counts = seen.groupby("config_id").nunique()
+    seen = rows[["config_id", "directory"]].assign(revision=code_revisions(rows, stores)[0])
+    counts = seen.drop_duplicates().groupby("config_id").nunique()
     return bool(((counts["directory"] > 1) & (counts["revision"] > 1)).any())
 
 

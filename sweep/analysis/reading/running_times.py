@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sweep.analysis.reading.derived_columns import SENSE
 from sweep.analysis.reading.list_columns import read_curves, read_lists
+from sweep.judge.columns import SENSE
 from sweep.store import Results
 
 TARGETS = np.array([10 ** ((10 - k) / 5) for k in range(51)])

@@ -6,28 +6,29 @@ The things compared are called contenders. By default each algorithm, or label, 
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Unpack, get_args
+from typing import Any, NamedTuple, Unpack, get_args
 
 import numpy as np
 import pandas as pd
 
 from sweep.analysis.options import TARGET, CompareOptions, Correction, Statistic, TestName
 from sweep.analysis.reading import filters
-from sweep.analysis.reading.budgets import read_study, unequal_budgets
-from sweep.analysis.reading.loading import FAILED
-from sweep.analysis.reading.study import CONTENDER, PROBLEM, SIGN, VALUE, Source, warn
-from sweep.analysis.statistics import significance
-from sweep.analysis.statistics.group_statistics import ranking_statistics
+from sweep.analysis.reading.budgets import read_study
+from sweep.analysis.reading.study import Source, warn
 from sweep.analysis.statistics.selection import Selection, select_best, split_lone_contender
 from sweep.analysis.statistics.summaries import best_table
 from sweep.errors import InputError
+from sweep.judge import significance
+from sweep.judge.columns import CONTENDER, FAILED, PROBLEM, SIGN, VALUE, VIOLATION
+from sweep.judge.order import Scores, counted
+from sweep.judge.ranks import shared_problems
+from sweep.judge.trials import contender_table, scores_of
 from sweep.options import takes_options
 from sweep.text import plural
 
 UNTESTED = "too few trials"
 OPPOSITE_VERDICT = {"win": "loss", "loss": "win"}
 _MAX_TESTS = 50_000
-_TESTS = {"mann-whitney": significance.mann_whitney, "wilcoxon": significance.wilcoxon}
 _CORRECTIONS = {
     "holm": "Holm's correction",
     "holm-per-function": "Holm's correction within each function",
@@ -61,7 +62,6 @@ class ComparisonMethod:
     baseline: str | None = None
     alpha: float = 0.05
     correction: Correction = "holm"
-    tolerance: float = 0.0
 
     @classmethod
     def of(cls, options: CompareOptions) -> "ComparisonMethod":
@@ -69,7 +69,7 @@ class ComparisonMethod:
         return cls(**{field.name: given[field.name] for field in fields(cls)})
 
     def __post_init__(self) -> None:
-        filters.require([self.test], _TESTS, "test")
+        filters.require([self.test], get_args(TestName), "test")
         filters.require([self.correction], get_args(Correction), "correction")
         if not 0 < self.alpha < 1:
             raise InputError(f"alpha must lie between 0 and 1, not {self.alpha}")
@@ -77,6 +77,19 @@ class ComparisonMethod:
     @property
     def correction_name(self) -> str:
         return _CORRECTIONS[self.correction]
+
+
+class _Sample(NamedTuple):
+    """The trials of one contender on one problem that count in a test."""
+
+    scores: Scores
+    instances: np.ndarray
+    failures: int
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame) -> "_Sample":
+        kept = counted(scores := scores_of(rows))
+        return cls(scores.take(kept), rows.index.to_numpy()[kept], int(rows[VALUE].isna().sum()))
 
 
 class NothingToCompareError(InputError):
@@ -92,7 +105,7 @@ def compare(source: Source, *, tests: bool = True, **options: Unpack[CompareOpti
         tests: False gives only the best settings and the ranks, of any number of contenders.
     """
     method = ComparisonMethod.of(options)
-    study = read_study(source, options)
+    study = read_study(source, options, options["by"])
     selection = select_best(split_lone_contender(study), options["select"], options["holdout"])
     comparison = compare_selection(selection, method, options["by"], tests)
     warn(comparison.warnings)
@@ -104,8 +117,9 @@ def compare_selection(
     method: ComparisonMethod,
     by: str | Sequence[str] | None = None,
     tested: bool = True,
+    target: float = TARGET,
 ) -> Comparison:
-    rows = selection.study.rows_with_tolerance(method.tolerance)
+    rows = selection.study.rows
     contenders = rows[CONTENDER].drop_duplicates().sort_values().tolist()
     if method.baseline is not None:
         filters.require([method.baseline], contenders, "baseline")
@@ -117,19 +131,17 @@ def compare_selection(
     tests = _tests(rows, method) if tested else pd.DataFrame()
     ranks, friedman = rank(rows, selection.statistic)
     caveats = [
-        unequal_budgets(rows),
-        selection.selection_bias_warning,
         *(_test_warnings(tests, selection, method) if tested else ()),
         _rank_coverage_warning(selection, ranks),
     ]
     return Comparison(
-        best=best_table(selection, TARGET, by),
+        best=best_table(selection, target, by),
         tests=tests,
         scores=count_wins(tests, rows, contenders, method.baseline) if tested else pd.DataFrame(),
         ranks=ranks,
         friedman_statistic=friedman.statistic,
         friedman_p=friedman.p,
-        warnings=(*selection.study.notes, *filter(None, caveats)),
+        warnings=(*selection.warnings, *filter(None, caveats)),
     )
 
 
@@ -137,19 +149,18 @@ def rank(
     rows: pd.DataFrame, statistic: Statistic
 ) -> tuple[pd.DataFrame, significance.FriedmanResult]:
     """Mean ranks by each contender's mean or median, over the problems that all of them ran."""
-    grouped = rows.groupby([PROBLEM, CONTENDER], observed=True)
-    scores = ranking_statistics(rows, grouped.ngroup())[statistic].set_axis(grouped.size().index)
-    complete = scores.dropna().unstack().dropna()
-    if complete.empty:
+    orders, contenders = contender_table(rows, statistic)
+    complete = orders[shared_problems(orders)]
+    if not len(complete):
         nothing = significance.FriedmanResult(np.array([]), np.nan, np.nan)
         return pd.DataFrame(columns=["contender", "mean_rank", "functions", "failures"]), nothing
     friedman = significance.friedman(complete)
     table = pd.DataFrame(
         {
-            "contender": complete.columns.tolist(),
+            "contender": list(contenders),
             "mean_rank": friedman.mean_ranks,
             "functions": len(complete),
-            "failures": _failures(rows, complete.columns.tolist()),
+            "failures": _failures(rows, list(contenders)),
         }
     )
     return table.sort_values("mean_rank", kind="stable", ignore_index=True), friedman
@@ -165,10 +176,14 @@ def _tests(rows: pd.DataFrame, method: ComparisonMethod) -> pd.DataFrame:
             "--where, or ask for the ranks alone: --table ranks (in Python, tests=False)"
         )
     instance = ["seed", "trial", *({"instance"} & set(rows.columns))]
-    paired = rows.set_index(rows.groupby(instance, dropna=False).ngroup())
-    samples: dict[str, dict[str, pd.Series]] = {}
-    for (problem, contender), sample in paired.groupby([PROBLEM, CONTENDER], observed=True)[VALUE]:
-        samples.setdefault(str(problem), {})[str(contender)] = sample
+    # A setting has run an instance twice if it was launched again with an optimum.
+    repeat = rows.groupby([PROBLEM, CONTENDER, *instance], observed=True, dropna=False).cumcount()
+    keys = [*(rows[name] for name in instance), repeat]
+    paired = rows[[PROBLEM, CONTENDER, VALUE, VIOLATION]]
+    paired = paired.set_index(rows.groupby(keys, dropna=False).ngroup())
+    samples: dict[str, dict[str, _Sample]] = {}
+    for (problem, contender), sample in paired.groupby([PROBLEM, CONTENDER], observed=True):
+        samples.setdefault(str(problem), {})[str(contender)] = _Sample.of(sample)
     tests = pd.DataFrame(
         {"function": problem, "a": a, "b": b, **_test(there[a], there[b], method.test)}
         for problem, there in samples.items()
@@ -189,11 +204,10 @@ def _tests(rows: pd.DataFrame, method: ComparisonMethod) -> pd.DataFrame:
         families = tests["function"] if method.correction != "holm" else np.zeros(len(tests))
         adjusted = adjusted.groupby(families).transform(significance.holm)
     tests.insert(4, "p_adjusted", adjusted)
-    verdicts = np.select(
-        [tests["p"].isna(), tests["p_adjusted"] >= method.alpha, tests["effect"] > 0.5],
-        [UNTESTED, "tie", "win"],
-        "loss",
-    )
+    verdicts = [
+        UNTESTED if np.isnan(p) else significance.verdict(p, effect, method.alpha)
+        for p, effect in zip(adjusted, tests["effect"], strict=True)
+    ]
     tests.insert(3, "verdict", verdicts)
     return tests
 
@@ -205,25 +219,26 @@ def _pairs(contenders: list[str], baseline: str | None) -> Iterator[tuple[str, s
         yield from ((other, baseline) for other in contenders if other != baseline)
 
 
-def _test(a: pd.Series, b: pd.Series, test: TestName) -> dict[str, float]:
-    first, second = a.dropna(), b.dropna()
-    failures = {"failures_a": len(a) - len(first), "failures_b": len(b) - len(second)}
-    if test == "wilcoxon":
-        if not (first.index.is_unique and second.index.is_unique):
-            raise InputError("some instances were run twice, so the trials cannot be paired")
-        first, second = first.align(second, join="inner")
+def _test(a: _Sample, b: _Sample, test: TestName) -> dict[str, float]:
+    if paired := test == "wilcoxon":
+        _, in_a, in_b = np.intersect1d(a.instances, b.instances, return_indices=True)
+        first, second = a.scores.take(in_a), b.scores.take(in_b)
+    else:
+        first, second = a.scores, b.scores
     outcome = significance.TwoSampleResult(np.nan, np.nan, np.nan)
-    if min(len(first), len(second)) > 1:
-        outcome = _TESTS[test](first, second)
+    if min(len(first.value), len(second.value)) > 1:
+        outcome = significance.compare_trials(first, second, paired)
+    finished_a, finished_b = (pd.Series(each.value).dropna() for each in (first, second))
     return {
         "p": outcome.p,
         "effect": outcome.effect,
         "statistic": outcome.statistic,
-        "median_a": first.median(),
-        "median_b": second.median(),
-        "count_a": len(first),
-        "count_b": len(second),
-        **failures,
+        "median_a": finished_a.median(),
+        "median_b": finished_b.median(),
+        "count_a": len(finished_a),
+        "count_b": len(finished_b),
+        "failures_a": a.failures,
+        "failures_b": b.failures,
     }
 
 
@@ -249,7 +264,7 @@ def _failures(rows: pd.DataFrame, contenders: list[str]) -> list[int]:
 
 
 def underpowered(tests: pd.DataFrame) -> int:
-    """How many pairs tie although one side is always the lower."""
+    """How many pairs tie although one side is always the better."""
     return int(((tests["verdict"] == "tie") & tests["effect"].isin([0, 1])).sum())
 
 

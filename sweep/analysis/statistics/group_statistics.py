@@ -1,41 +1,30 @@
-"""Statistics of groups of trials, adjusted for infeasible results and for maximization."""
+"""The statistics of groups of trials that tables show. The judge, not these, orders the groups."""
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from functions.engine.problem_options import INFEASIBLE
-from sweep.analysis.reading.derived_columns import FEASIBLE
-from sweep.analysis.reading.study import SIGN, VALUE
 from sweep.analysis.statistics.descriptive import describe
-
-
-def ranking_statistics(
-    rows: pd.DataFrame, groups: ArrayLike, values: pd.Series | None = None
-) -> pd.DataFrame:
-    """Statistics to sort the groups by, not to display. Lower is better.
-
-    Of two groups whose mean or median is infeasible, the more often feasible comes first.
-    """
-    values = rows[VALUE] if values is None else values
-    table = describe(values, groups)
-    if (rows[FEASIBLE] == 0).any():
-        rate = rows[FEASIBLE].where(values.notna()).groupby(np.asarray(groups)).mean()
-        for name in ("mean", "median"):
-            table[name] = table[name].mask(
-                np.isposinf(table[name]) & (rate < 1), INFEASIBLE * (2 - rate)
-            )
-    return table
+from sweep.judge.columns import FEASIBLE, SIGN, VALUE
 
 
 def display_statistics(rows: pd.DataFrame, groups: ArrayLike) -> pd.DataFrame:
-    """Statistics with their original sign, so that `best` is the highest when maximizing."""
-    table = describe(rows[VALUE], groups)
+    """Statistics with their original sign, so that `best` is the highest when maximizing.
+
+    A group that pools minimized with maximized values has no best or worst.
+    """
+    table = describe(rows[VALUE] * rows[SIGN] + 0.0, groups)
     if (rows[SIGN] < 0).any():
-        sign = rows[SIGN].groupby(np.asarray(groups)).max()
-        for name in ("mean", "median", "best", "worst"):
-            table[name] = table[name] * sign + 0.0
+        signs = rows[SIGN].groupby(np.asarray(groups))
+        negated, mixed = signs.max() < 0, signs.nunique() > 1
+        best, worst = table["best"].mask(mixed), table["worst"].mask(mixed)
+        table["best"], table["worst"] = best.mask(negated, worst), worst.mask(negated, best)
     return table
+
+
+def mean_evaluations(rows: pd.DataFrame, groups: ArrayLike) -> pd.Series:
+    spent = rows["evaluations"].astype(float).groupby(np.asarray(groups)).mean().round()
+    return spent.astype("Int64" if spent.hasnans else "int64")
 
 
 def feasibility_rate(rows: pd.DataFrame, groups: ArrayLike) -> pd.Series | None:

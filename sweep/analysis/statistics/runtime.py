@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sweep.analysis.reading.derived_columns import STOPPED
-from sweep.analysis.reading.loading import FAILED
 from sweep.analysis.reading.running_times import TARGETS, Curve, recorded_times
 from sweep.analysis.reading.study import Study
+from sweep.judge.columns import FAILED, STOPPED
 
 _SAME_TARGET = 1e-9
 _MAX_STEPS = 1000
@@ -34,8 +33,9 @@ def expected_running_time(study: Study, codes: np.ndarray, target: float) -> pd.
         _note(study, f"stop_error ended some trials before they could reach {target:g}")
     if (unrecorded & rows["optimum"].notna()).any():
         _note(study, "some trials recorded no targets")
+    unmeasured = rows["optimum"].isna().to_numpy()
     spent = np.where(met, times, rows["evaluations"].to_numpy(dtype=float))
-    columns = {"spent": spent, "met": met, "unknown": unrecorded | stopped}
+    columns = {"spent": spent, "met": met, "unknown": unrecorded | stopped | unmeasured}
     sums = pd.DataFrame(columns).groupby(groups).sum()
     return (sums["spent"] / sums["met"]).mask(sums["unknown"] > 0)
 

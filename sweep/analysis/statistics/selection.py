@@ -1,19 +1,20 @@
 """Selects the best setting of each contender (by default, each algorithm) on each problem."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from sweep.analysis.options import Statistic
 from sweep.analysis.reading import filters, groups
-from sweep.analysis.reading.loading import FAILED
-from sweep.analysis.reading.study import CONTENDER, PROBLEM, SETTING, VALUE, Study
-from sweep.analysis.statistics.group_statistics import ranking_statistics
+from sweep.analysis.reading.study import Study
+from sweep.analysis.statistics.group_statistics import display_statistics, mean_evaluations
 from sweep.errors import InputError
 from sweep.inspection.sample_size import FEW_SETTINGS
-
-CANDIDATES = ".candidates"
+from sweep.judge import ranks
+from sweep.judge.columns import CANDIDATES, CONTENDER, FAILED, PROBLEM, SETTING
+from sweep.judge.trials import best_first, contender_table, standings_of
 
 
 @dataclass(frozen=True)
@@ -24,17 +25,10 @@ class Selection:
     statistic: Statistic
     holdout: bool
 
-    @property
-    def selection_bias_warning(self) -> str | None:
-        """A warning if settings were chosen on the trials that they are then judged by."""
-        most = int(self.study.rows[CANDIDATES].max())
-        if most == 1 or self.holdout:
-            return None
-        return (
-            f"Each result is the best of up to {most:,} settings, chosen on these same trials, "
-            "so it is optimistic. Use --holdout to choose on half of the trials, and test on the "
-            "rest."
-        )
+    @cached_property
+    def warnings(self) -> list[str]:
+        """The study's notes, and the judge's warnings about comparing the chosen settings."""
+        return self.study.warnings(holdout=self.holdout)
 
 
 def by_setting(rows: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
@@ -43,7 +37,7 @@ def by_setting(rows: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
 
 
 def select_best(study: Study, statistic: Statistic = "mean", holdout: bool = False) -> Selection:
-    """Keep the settings with the lowest mean or median.
+    """Keep the settings with the best mean or median.
 
     With `holdout`, even trials choose and only odd ones are kept. A setting with under half the
     trials of the most sampled one cannot win: a few lucky trials are no evidence.
@@ -52,18 +46,19 @@ def select_best(study: Study, statistic: Statistic = "mean", holdout: bool = Fal
     rows = study.rows
     codes, settings = by_setting(rows)
     kept = np.ones(len(rows), dtype=bool)
-    judged = rows[VALUE]
     if holdout:
         # Instances count too: a BBOB sweep may run one trial on each of many.
         number = rows["trial"] + (rows["instance"].fillna(0) if "instance" in rows else 0)
         kept = number.to_numpy(dtype=np.int64) % 2 == 1
-        judged = judged.mask(kept)
 
-    scores = ranking_statistics(rows, codes, judged)
+    choosing = ~kept if holdout else kept
     group = groups.group(settings, [PROBLEM, CONTENDER])[0]
-    undersampled = 2 * scores["count"] < scores["count"].groupby(group).transform("max")
-    order = np.lexsort([*scores[["mean", statistic]].to_numpy().T, undersampled.to_numpy(), group])
-    winners = order[np.unique(group[order], return_index=True)[1]]
+    counts = pd.Series(np.bincount(codes, choosing & ~rows[FAILED].to_numpy()))
+    undersampled = ranks.is_undersampled(counts, counts.groupby(group).transform("max"))
+    ranked = np.lexsort(
+        [best_first(rows[choosing], codes[choosing], statistic, len(settings)), undersampled, group]
+    )
+    winners = ranked[np.unique(group[ranked], return_index=True)[1]]
     kept &= np.isin(codes, winners)
     if rows[FAILED][kept].all():
         raise InputError("a holdout needs at least two finished trials of each configuration")
@@ -81,8 +76,23 @@ def split_lone_contender(study: Study) -> Study:
     return study
 
 
-def leading(rows: pd.DataFrame, most: int) -> list[str]:
-    """The contenders whose values rank best on average, in their usual order."""
-    ranks = rows.groupby(PROBLEM, observed=True)[VALUE].rank(pct=True).fillna(1)
-    mean_ranks = ranks.groupby(rows[CONTENDER], observed=True).mean()
-    return mean_ranks.nsmallest(most).sort_index().index.tolist()
+def leading(rows: pd.DataFrame, most: int, statistic: Statistic) -> list[str]:
+    """The contenders that rank best on the problems that each ran, in their usual order."""
+    table, names = contender_table(rows, statistic)
+    return [names[i] for i in np.sort(ranks.relative_ranks(table).argsort(kind="stable")[:most])]
+
+
+def leaders(selection: Selection) -> pd.DataFrame:
+    """The best contender on each problem, with its statistics and how many others tie with it."""
+    rows, statistic = selection.study.rows, selection.statistic
+    codes, chosen = groups.group(rows[[PROBLEM, CONTENDER, SETTING]], [PROBLEM, CONTENDER])
+    chosen = chosen.join(display_statistics(rows, codes)).assign(
+        failures=rows[FAILED].groupby(codes).sum(),
+        evaluations=mean_evaluations(rows, codes),
+        order=standings_of(rows, codes, statistic).order,
+    )
+    chosen["ties"] = (
+        chosen.groupby([PROBLEM, "order"], observed=True)["order"].transform("size") - 1
+    )
+    firsts = chosen.iloc[best_first(rows, codes, statistic, len(chosen)).argsort(kind="stable")]
+    return firsts.drop_duplicates(PROBLEM).sort_values(PROBLEM, ignore_index=True)

@@ -9,22 +9,20 @@ import pandas as pd
 
 from sweep.analysis.options import SummaryOptions
 from sweep.analysis.reading import filters, groups
-from sweep.analysis.reading.budgets import at_budget, unequal_budgets
-from sweep.analysis.reading.loading import FAILED
-from sweep.analysis.reading.study import (
-    CONTENDER,
-    PROBLEM,
-    SETTING,
-    Source,
-    Study,
-    open_study,
-    warn,
+from sweep.analysis.reading.budgets import read_study
+from sweep.analysis.reading.problems import REVISION
+from sweep.analysis.reading.study import Source, Study, warn
+from sweep.analysis.statistics.group_statistics import (
+    display_statistics,
+    feasibility_rate,
+    mean_evaluations,
 )
-from sweep.analysis.statistics.group_statistics import display_statistics, feasibility_rate
-from sweep.analysis.statistics.overall import overall_table
+from sweep.analysis.statistics.overall import group_names, overall_table
 from sweep.analysis.statistics.runtime import expected_running_time
-from sweep.analysis.statistics.selection import CANDIDATES, Selection, select_best
+from sweep.analysis.statistics.selection import Selection, select_best
 from sweep.errors import InputError
+from sweep.judge.columns import CANDIDATES, CONTENDER, FAILED, PROBLEM, SETTING
+from sweep.judge.trials import judged_errors
 from sweep.options import takes_options
 
 
@@ -47,32 +45,52 @@ def summary(
         raise InputError("give --best or --overall, not both")
     if not best and (holdout or (select != "mean" and not overall)):
         raise InputError("--holdout and --select say how the best setting is chosen: add --best")
-    study = open_study(source, options["where"], by if best else None, options["metric"], by)
-    study = at_budget(study, options["budget"])
+    study = read_study(source, options, by if best else None, by)
     if overall:
-        table, notes = overall_table(study, select, by)
-        unequal = unequal_budgets(study.rows.assign(**{CONTENDER: study.rows[SETTING]}))
-        warn([*study.notes, *notes, *filter(None, [unequal])])
+        table, caveats = overall_table(study, select, by)
+        warn(caveats)
         return table
     if best:
         selection = select_best(study, select, holdout)
-        table, study = best_table(selection, target, by), selection.study
-        caveats = [unequal_budgets(selection.study.rows), selection.selection_bias_warning]
+        table, caveats = best_table(selection, target, by), list(selection.warnings)
     else:
-        table = grouped_table(study, by, target)
-        caveats = []
+        table, caveats = grouped_table(study, by, target), _group_warnings(study, by)
     if (table["count"] == 1).any():
         caveats.append("A single trial has no standard deviation, so std is empty there.")
-    warn([*study.notes, *filter(None, caveats)])
+    warn(caveats)
     return table
 
 
 def grouped_table(study: Study, by: str | Sequence[str] | None, target: float) -> pd.DataFrame:
+    codes, keys = group_trials(study, by)
+    return _join_columns(keys, _statistics(study, codes, target))
+
+
+def group_trials(study: Study, by: str | Sequence[str] | None) -> tuple[np.ndarray, pd.DataFrame]:
+    """Each trial's row in the summary, and the columns that name each of those rows."""
     keys = filters.column_names(by)
     if not keys or "config_id" in keys:
         keys = list(dict.fromkeys([*study.function_columns, *study.algorithm_columns, *keys]))
+    if REVISION in study.function_columns and REVISION not in keys:
+        keys.append(REVISION)
     codes, firsts = groups.group(study.rows, keys)
-    return _join_columns(firsts[keys], _statistics(study, codes, target))
+    return codes, firsts[keys]
+
+
+def _group_warnings(study: Study, by: str | Sequence[str] | None) -> list[str]:
+    """The warnings for a table in which the reader will compare groups on the same problem."""
+    keys = filters.column_names(by)
+    if not keys or "config_id" in keys:
+        return study.warnings(study.rows[SETTING])
+    others = [name for name in keys if name not in study.function_columns]
+    codes, firsts = groups.group(study.rows, others)
+    caveats = study.warnings(group_names(firsts, others)[codes])
+    if groups.varying(study.rows, [PROBLEM], pd.Series(group_trials(study, by)[0])):
+        caveats.append(
+            "These groups pool different problems, whose values are not on one scale, so they "
+            "do not show which is better. Use --overall for mean ranks."
+        )
+    return caveats
 
 
 def best_table(
@@ -82,8 +100,9 @@ def best_table(
     codes, firsts = groups.group(study.rows, [PROBLEM, CONTENDER])
     named = [name for name in filters.column_names(by) if name != "config_id"]
     keys = list(dict.fromkeys([*study.function_columns, *study.algorithm_columns, *named]))
-    if "instance" in keys and groups.varying(study.rows, ["instance"], study.rows[PROBLEM]):
-        keys.remove("instance")
+    pooled: list[str] = [name for name in ("instance", "function_label") if name in keys]
+    pooled = groups.varying(study.rows, pooled, study.rows[PROBLEM])
+    keys = [name for name in keys if name not in pooled]
     statistics = _statistics(study, codes, target)
     statistics.insert(0, "settings", firsts[CANDIDATES])
     return _join_columns(firsts[keys], statistics)
@@ -96,13 +115,17 @@ def _statistics(study: Study, codes: np.ndarray, target: float) -> pd.DataFrame:
     table = display_statistics(rows, codes)
     table.insert(1, "failures", rows[FAILED].groupby(codes).sum())
     unknown = (rows["optimum"].isna() & ~rows[FAILED]).groupby(codes).any()
-    table["success_rate"] = (rows["error"] <= target).groupby(codes).mean().mask(unknown)
+    table["success_rate"] = (
+        pd.Series(judged_errors(rows, study.tolerance) <= target)
+        .groupby(codes)
+        .mean()
+        .mask(unknown)
+    )
     if (rate := feasibility_rate(rows, codes)) is not None:
         table["feasibility_rate"] = rate
     if (ert := expected_running_time(study, codes, target)) is not None:
         table["ert"] = ert
-    spent = rows["evaluations"].astype(float).groupby(codes).mean().round()
-    table["evaluations"] = spent.astype("Int64" if spent.hasnans else "int64")
+    table["evaluations"] = mean_evaluations(rows, codes)
     return table
 
 

@@ -2,13 +2,16 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from functions import Parameter, Violation
 from functions.engine.problem_options import EQUALITY_TOLERANCE, ProblemOptions
 from functions.parameters import MAX_MAGNITUDE, Params
+from functions.registry import SUITE_FUNCTIONS
 from sweep.errors import InputError
+from sweep.grid.model import is_user_name
 from sweep.grid.parse.axes import scalar
 
 MOST_START_NUMBERS = 100_000
@@ -124,3 +127,25 @@ def validation_errors(
     if "equality_tolerance" in given and "equalities" not in given:
         yield Violation("equality_tolerance", "the block has no `equalities` for it to apply to")
     yield from problem_options(given, len(bounds[0])).validation_errors(*bounds)
+
+
+def is_bounded(function: str, parameters: Params) -> bool:
+    """Whether `bound_handling = "auto"` keeps to the bounds, or only starts within them."""
+    return is_user_name(function) or function in SUITE_FUNCTIONS
+
+
+def bounds_of(row: Params) -> list[list[Any]]:
+    """The lower and the upper bound of each variable, from the columns of a stored row."""
+    return [
+        json.loads(row[f"{name}_bounds"])
+        if row.get(f"{name}_bounds")
+        else [row.get(name)] * row["dimensions"]
+        for name in ("lower", "upper")
+    ]
+
+
+def variable_indices(column: object, dimensions: int) -> list[int]:
+    """The variables that a row's `integers` lists. It may be a user's own parameter."""
+    with suppress(TypeError, ValueError):
+        return [i for i in json.loads(str(column)) if type(i) is int and 0 <= i < dimensions]
+    return []

@@ -10,20 +10,18 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sweep.grid import Configuration
-from sweep.grid.model import Setting, problem_of
+from sweep.grid.model import Setting
+from sweep.judge import order, ranks
+from sweep.judge.naming import setting_name, varying_keys
+from sweep.judge.problems import problem_of, stated_optima
 from sweep.store import Results
-from sweep.text import printable, show
 
 _REFRESH_SECONDS = 1.0
 _MAX_TIME_FRACTION = 0.005
-_INFEASIBLE = 1e300
 
 
 class Leader:
-    """Tracks the setting with the best mean rank, ranking by mean result on each function.
-
-    A setting with under half as many trials as another cannot lead, as its results may be luck.
-    """
+    """Tracks the setting with the best mean rank, as `sweep summary --overall` would give it."""
 
     def __init__(self, configurations: Sequence[Configuration]) -> None:
         self._configurations = configurations
@@ -34,14 +32,25 @@ class Leader:
         problems = np.array([problem[each.function_setting] for each in configurations])
         cells, self._cell = np.unique(problems * len(self._settings) + setting, return_inverse=True)
         self._problem, self._setting = np.divmod(cells, len(self._settings))
-        self._sums, self._counts = np.zeros((2, len(cells)))
+        self._totals = order.totals(order.scores([]), np.empty(0, np.intp), len(cells))
+
+        stops = np.array([each.options.get("stop_error") for each in self._settings], float)
+        largest = np.full(len(functions), np.nan)
+        np.fmax.at(largest, problems, stops[setting])
+        self._tied_error = largest[problems]
+        optima = stated_optima(functions)
+        self._stated = np.array([each.function_setting in optima for each in configurations])
+        self._optimum = np.array([optima.get(c.function_setting) for c in configurations], float)
         self._name: str | None = None
         self._due = 0.0
 
     def add_stored(self, results: Results) -> None:
         """Add the trials that earlier launches stored."""
         ids = pa.array([each.config_id for each in self._configurations])
-        stored = results.schema().names
+        stored = {*results.schema().names} - {
+            *results.algorithm_parameters,
+            *results.function_parameters,
+        }
         wanted = [n for n in ("best_value", "optimum", "violation", "maximized") if n in stored]
         for part in results.parts(["config_id", *wanted], pc.field("config_id").isin(ids)):
             columns = dict.fromkeys(("violation", "maximized"), np.zeros(len(part)))
@@ -50,55 +59,49 @@ class Leader:
             self.add(columns)
 
     def add(self, scalars: NDArray[np.void] | dict[str, Any]) -> None:
-        """Add trials, with the fields of `worker.SCALARS`."""
+        """Add finished trials, with the fields of `worker.SCALARS`."""
+        indices, sense = scalars["configuration"], np.where(scalars["maximized"] == 1, -1.0, 1.0)
+        optimum = np.where(self._stated[indices], self._optimum[indices], scalars["optimum"])
         with np.errstate(all="ignore"):
-            values = scalars["best_value"] - np.nan_to_num(scalars["optimum"])
-            values = np.where(scalars["maximized"] == 1, -values, values)
-            values = np.where(np.isnan(values), np.inf, values)
-            values = np.where(scalars["violation"] > 0, _INFEASIBLE, values)
-            cells = self._cell[scalars["configuration"]]
-            np.add.at(self._sums, cells, values)
-            np.add.at(self._counts, cells, 1)
+            errors = sense * (scalars["best_value"] - optimum)
+        errors = order.zero_solved(errors, 0, self._tied_error[indices])
+        values = np.where(np.isnan(optimum), sense * scalars["best_value"], errors)
+        self._count(order.scores(values, scalars["violation"]), indices)
+
+    def add_failures(self, indices: Sequence[int]) -> None:
+        """Add a failed trial of each of these configurations."""
+        self._count(order.scores(np.zeros(len(indices)), failed=True), np.array(indices, np.intp))
 
     def name(self) -> str | None:
         """The leader's name, or None while no setting is ahead."""
-        if (start := time.monotonic()) >= self._due and self._counts.any():
+        if (start := time.monotonic()) >= self._due and self._totals.any():
             first = self._first()
             self._name = None if first is None else self._named(self._settings[first])
-            self._due = start + max(
-                _REFRESH_SECONDS, (time.monotonic() - start) / _MAX_TIME_FRACTION
-            )
+            elapsed = time.monotonic() - start
+            self._due = start + max(_REFRESH_SECONDS, elapsed / _MAX_TIME_FRACTION)
         return self._name
 
+    def _count(self, trials: order.Scores, indices: NDArray[np.intp]) -> None:
+        cells, group = np.unique(self._cell[indices], return_inverse=True)
+        with np.errstate(all="ignore"):
+            self._totals[:, cells] += order.totals(trials, group, len(cells))
+
     def _first(self) -> int | None:
-        ran = np.flatnonzero(self._counts)
-        means = self._sums[ran] / self._counts[ran]
-        levels = np.unique(means, return_inverse=True)[1]
-        keys = self._problem[ran] * len(ran) + levels
-        ordered, start = np.sort(keys), self._problem[ran] * len(ran)
-        before = ordered.searchsorted(start)
-        ranked = ordered.searchsorted(start + len(ran)) - before
-        middle = (ordered.searchsorted(keys) + ordered.searchsorted(keys, "right")) / 2
-        ranks = (middle - before) / ranked
-        settings, size = self._setting[ran], len(self._settings)
-        trials = np.bincount(settings, self._counts[ran], size)
-        scores = np.bincount(settings, ranks, size) / np.bincount(settings, None, size).clip(1)
-        scores[2 * trials < trials.max()] = np.inf
-        first = int(scores.argmin())
-        return first if scores[first] < 0.5 else None
+        standings = order.standings_of_totals(self._totals)
+        table = ranks.order_table(standings.order, self._problem, self._setting)
+        table = table[~np.isnan(table).all(axis=1)]
+        ranked = np.flatnonzero(ranks.complete_contenders(table))
+        if len(ranked) < 2:
+            return None
+        means = ranks.mean_ranks(table[:, ranked])
+        trials = np.bincount(self._setting, self._totals[0])[ranked]
+        first = np.where(ranks.is_undersampled(trials, trials.max()), np.inf, means).argmin()
+        return int(ranked[first]) if means[first] < means.max() else None
 
     def _named(self, setting: Setting) -> str:
-        """A setting's name, with the parameters that distinguish it from others of that name."""
         head = setting.label or setting.name
-        alike = [
-            other.parameters for other in self._settings if (other.label or other.name) == head
-        ]
-        details = ", ".join(
-            f"{key}={value:.4g}" if isinstance(value, float) else f"{key}={show(value)}"
-            for key, value in setting.parameters.items()
-            if value is not None and any(other.get(key) != value for other in alike)
-        )
-        return printable(f"{head} ({details})" if details else head)
+        alike = [each.parameters for each in self._settings if (each.label or each.name) == head]
+        return setting_name(head, {key: setting.parameters.get(key) for key in varying_keys(alike)})
 
 
 def _numbered(keys: Iterable[Hashable]) -> NDArray[np.int64]:

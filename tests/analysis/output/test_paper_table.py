@@ -170,7 +170,7 @@ def test_every_format_shows_failures_divergence_and_quartiles(tmp_path, capsys):
         "| **3.00e+00 [2.00e+00, 4.00e+00]** | 7.50e+00 [6.75e+00, inf] \u2212 (1 failed)"
         in markdown
     )
-    assert "| (5 failed) |" in markdown
+    assert "| \u2212 (5 failed) |" in markdown
     row, *closing = pd.read_csv(io.StringIO(printed("--format", "csv"))).to_dict("records")
     assert (row["a|* std"], row["'=b verdict"], row["best"]) == (2.5**0.5, "loss", "a|*")
     assert [(line["function"], line["'=b mean"]) for line in closing][2] == ("losses", 1)
@@ -202,7 +202,7 @@ def test_quoted_figures_stand_beside_ours_and_are_ranked_as_printed(tmp_path):
     assert table.warnings == (
         "b has published results for 1 of 2 functions.",
         "The published budget is not ours on 1 function: on ackley, a had 5,000 evaluations and "
-        "a made 100.",
+        "a was allowed 100.",
     )
 
 

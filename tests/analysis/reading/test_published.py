@@ -3,7 +3,7 @@
 import pytest
 
 import sweep
-from sweep.analysis.reading.published import read_published
+from sweep.analysis.reading.published_files.results import read_published
 
 PLAIN = """algorithm,function,dimension,budget,mean,std
 DÉ,f1,10,200000,1234.5,0.0025

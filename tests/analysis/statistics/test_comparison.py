@@ -112,7 +112,7 @@ def unequal(tmp_path_factory):
 
 
 def test_unequal_budgets_are_pointed_out(unequal):
-    with pytest.warns(UserWarning, match="costly made 1,000 evaluations and cheap made 130"):
+    with pytest.warns(UserWarning, match="costly was allowed 1,000 evaluations and cheap 130"):
         assert verdicts(unequal) == ["loss"]
 
 
@@ -172,7 +172,7 @@ def test_directories_that_other_code_ran_are_kept_apart(tmp_path):
     for part in after.glob("part-*"):
         table = pq.read_table(part)
         column = table.schema.get_field_index("revision")
-        pq.write_table(table.set_column(column, "revision", [["edited"] * len(table)]), part)
+        pq.write_table(table.set_column(column, "revision", [["edited/1"] * len(table)]), part)
     [row] = sweep.compare([before, after]).tests.to_dict("records")
     assert (row["a"], row["b"], row["verdict"]) == (f"a, {after}", f"a, {before}", "win")
 

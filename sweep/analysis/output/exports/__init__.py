@@ -1,15 +1,17 @@
 """`sweep.export`: the convergence curve of every trial, in the format of another tool."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, Unpack
 
-from sweep.analysis.options import FilterOptions
+from sweep.analysis.options import ExportOptions
 from sweep.analysis.output.exports import coco, iohanalyzer
 from sweep.analysis.reading import filters
-from sweep.analysis.reading.loading import FAILED
-from sweep.analysis.reading.study import CONTENDER, SETTING, Source, open_study, warn
+from sweep.analysis.reading.study import Source, open_study, warn
 from sweep.analysis.statistics.selection import select_best
+from sweep.errors import InputError
+from sweep.judge.columns import CONTENDER, FAILED, SETTING
 from sweep.options import takes_options
 
 _WRITERS = {"iohanalyzer": iohanalyzer.write, "coco": coco.write}
@@ -22,7 +24,7 @@ def export(
     *,
     format: Literal["iohanalyzer", "coco"] = "iohanalyzer",
     best: bool = False,
-    **options: Unpack[FilterOptions],
+    **options: Unpack[ExportOptions],
 ) -> Path:
     """Write the finished trials for IOHanalyzer or for COCO's post-processing.
 
@@ -34,10 +36,16 @@ def export(
         best: Export only each algorithm's best setting on each function, under its plain name.
     """
     filters.require([format], list(_WRITERS), "format")
-    study = open_study(source, options["where"])
-    if best:
-        study = select_best(study).study
+    select, holdout, tolerance = options["select"], options["holdout"], options["tolerance"]
+    if not best and (holdout or tolerance or select != "mean"):
+        raise InputError(
+            "--select, --holdout and --tolerance say how the best setting is chosen: add --best"
+        )
+    study = open_study(source, options["where"], tolerance=tolerance)
+    study = select_best(study, select, holdout).study if best else study
+    names = CONTENDER if best else SETTING
+    study = replace(study, notes=study.warnings(study.rows[names], holdout))
     study = study.with_rows(study.rows[~study.rows[FAILED]])
-    path = _WRITERS[format](study, CONTENDER if best else SETTING, output)
+    path = _WRITERS[format](study, names, output)
     warn(study.notes)
     return path

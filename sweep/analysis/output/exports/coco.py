@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 from sweep.analysis.output.destinations import new_folder
 from sweep.analysis.output.tables import render
 from sweep.analysis.reading.running_times import TARGETS, Curve, error_curves, recorded_times
-from sweep.analysis.reading.study import PROBLEM, Study
+from sweep.analysis.reading.study import Study
 from sweep.errors import InputError
+from sweep.judge.columns import PROBLEM
 
 _MAX_NAME_LENGTH = 80
 _INFO_ENTRY = (
@@ -53,6 +54,11 @@ def _bbob_rows(study: Study) -> pd.DataFrame:
     rows = study.rows[study.rows["function"].str.fullmatch(r"bbob-f\d+")]
     if rows.empty:
         raise InputError("COCO's format is for BBOB's functions, and none of these trials ran one")
+    if len(unknown := rows[PROBLEM][rows["optimum"].isna()]):
+        raise InputError(
+            f"COCO's format holds errors, and the optimum of {unknown.iloc[0]} is unknown, since "
+            "its block has integers, constraints or maximize. Leave it out with --where"
+        )
     for _, problems in rows.groupby(["function", "dimensions"])[PROBLEM]:
         if len(names := problems.unique()) > 1:
             raise InputError(

@@ -17,7 +17,8 @@ from pyarrow import csv
 from sweep.analysis.output.destinations import prepare_file
 from sweep.analysis.output.tables import spreadsheet_text
 from sweep.analysis.reading.running_times import error_curves
-from sweep.analysis.reading.study import PROBLEM, Study
+from sweep.analysis.reading.study import Study
+from sweep.judge.columns import PROBLEM
 
 # IOHanalyzer accepts any names, and its upload form preselects the columns in this order.
 _SCHEMA = pa.schema(

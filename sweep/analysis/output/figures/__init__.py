@@ -10,10 +10,24 @@ from sweep.analysis.output.figures.contenders import ContenderFigures
 from sweep.analysis.output.figures.parameters import ParameterFigures
 from sweep.analysis.output.figures.style import FigureStyle
 from sweep.analysis.reading import filters
-from sweep.analysis.reading.budgets import read_study, unequal_budgets
+from sweep.analysis.reading.budgets import read_study
 from sweep.analysis.reading.study import Source, warn
 from sweep.analysis.statistics.selection import select_best, split_lone_contender
 from sweep.errors import InputError
+from sweep.judge.columns import ALLOWED as ALLOWED
+from sweep.judge.columns import CANDIDATES as CANDIDATES
+from sweep.judge.columns import CONTENDER as CONTENDER
+from sweep.judge.columns import FAILED as FAILED
+from sweep.judge.columns import FEASIBLE as FEASIBLE
+from sweep.judge.columns import PROBLEM as PROBLEM
+from sweep.judge.columns import SENSE as SENSE
+from sweep.judge.columns import SETTING
+from sweep.judge.columns import SIGN as SIGN
+from sweep.judge.columns import STOPPED as STOPPED
+from sweep.judge.columns import TIED_ERROR as TIED_ERROR
+from sweep.judge.columns import VALUE as VALUE
+from sweep.judge.columns import VIOLATION as VIOLATION
+from sweep.judge.fairness import unequal_budgets as unequal_budgets
 from sweep.options import takes_options
 
 MAX_FUNCTIONS = 48
@@ -44,20 +58,14 @@ def plot(
         y: A second one; by default, the next that was crossed with `x`.
     """
     filters.require([kind], get_args(Kind), "kind of figure")
-    select, tolerance, figure_style = (
-        options["select"],
-        options["tolerance"],
-        FigureStyle.of(options),
-    )
+    select, figure_style = options["select"], FigureStyle.of(options)
     if kind in _UNSUPPORTED_OPTIONS and getattr(figure_style, _UNSUPPORTED_OPTIONS[kind][0]):
         raise InputError(f"a figure of {kind} has no {_UNSUPPORTED_OPTIONS[kind][1]} to set")
-    study = read_study(source, options)
+    study = read_study(source, options, options["by"])
     selection = select_best(split_lone_contender(study), select, options["holdout"])
-    contenders = ContenderFigures(selection, tolerance, figure_style)
-    if kind in ("parameter", "interaction", "heatmap"):
-        parameters = ParameterFigures(
-            study, figure_style.statistic or select, tolerance, figure_style
-        )
+    contenders = ContenderFigures(selection, figure_style)
+    if of_settings := kind in ("parameter", "interaction", "heatmap"):
+        parameters = ParameterFigures(study, figure_style.statistic or select, figure_style)
         figure = parameter_figure(parameters, kind, x, y)
     elif x or y:
         raise InputError(f"x and y name parameters, which a figure of {kind} does not have")
@@ -65,9 +73,7 @@ def plot(
         figure = getattr(contenders, kind)()
     else:
         figure = getattr(contenders, kind)(_within_limit(selection.study.problems))
-    # Figures over evaluations show unequal budgets by themselves.
-    unequal = None if kind in ("convergence", "ecdf") else unequal_budgets(selection.study.rows)
-    warn([*study.notes, *filter(None, [unequal])])
+    warn(study.warnings(study.rows[SETTING]) if of_settings else selection.warnings)
     if figure_style.inches:
         canvas.restyle_for_print(figure)
     return figure

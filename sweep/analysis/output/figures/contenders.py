@@ -18,16 +18,16 @@ from sweep.analysis.options import Statistic
 from sweep.analysis.output.figures import canvas
 from sweep.analysis.output.figures.error_axis import ErrorAxis, power_of_ten
 from sweep.analysis.output.figures.style import DEFAULT_STYLE, FigureStyle
-from sweep.analysis.reading.derived_columns import FEASIBLE, SENSE
-from sweep.analysis.reading.loading import FAILED
 from sweep.analysis.reading.running_times import TARGETS, Curve, error_curves, running_times
-from sweep.analysis.reading.study import CONTENDER, PROBLEM, VALUE, is_negated
-from sweep.analysis.statistics import significance
+from sweep.analysis.reading.study import is_negated
 from sweep.analysis.statistics.comparison import rank
 from sweep.analysis.statistics.descriptive import quantiles
 from sweep.analysis.statistics.runtime import fraction_reached
 from sweep.analysis.statistics.selection import Selection, leading
 from sweep.errors import InputError
+from sweep.judge import significance
+from sweep.judge.columns import CONTENDER, FAILED, FEASIBLE, PROBLEM, SENSE, TIED_ERROR, VALUE
+from sweep.judge.order import zero_solved
 
 _MAX_DOTS = 100
 _MAX_RANKS = 40
@@ -40,13 +40,12 @@ class ContenderFigures:
     def __init__(
         self,
         selection: Selection,
-        tolerance: float = 0.0,
         figure_style: FigureStyle = DEFAULT_STYLE,
     ) -> None:
         self._figure_style = figure_style
-        self._selection, self._study, self._tolerance = selection, selection.study, tolerance
-        self._all_rows = self._study.rows_with_tolerance(tolerance)
-        shown = leading(self._all_rows, canvas.MAX_LINES)
+        self._selection, self._study = selection, selection.study
+        self._all_rows = self._study.rows
+        shown = leading(self._all_rows, canvas.MAX_LINES, selection.statistic)
         self._styles = canvas.line_styles(shown)
         self._rows = self._all_rows[self._all_rows[CONTENDER].isin(shown)]
         self._legend_title = canvas.omission_note(len(shown), self._all_rows[CONTENDER].nunique())
@@ -58,7 +57,7 @@ class ContenderFigures:
         for axes, rows in zip(all_axes, self._rows_by_problem(problems), strict=True):
             lines = {
                 contender: _bands(
-                    self._curves_with_tolerance(trials), statistic, self._first_evaluation(trials)
+                    self._judged_curves(trials), statistic, self._first_evaluation(trials)
                 )
                 for contender, trials in _by_contender(rows[~rows[FAILED]])
             }
@@ -183,11 +182,12 @@ class ContenderFigures:
                 curves[rows.index[position]] = at[:length], errors[:length]
         return curves
 
-    def _curves_with_tolerance(self, trials: pd.DataFrame) -> list[Curve]:
+    def _judged_curves(self, trials: pd.DataFrame) -> list[Curve]:
         curves = [self._curves[index] for index in trials.index]
-        if not self._tolerance or trials["optimum"].isna().all():
+        if trials["optimum"].isna().all():
             return curves
-        return [(at, np.where(errors < self._tolerance, 0.0, errors)) for at, errors in curves]
+        limits = self._study.tolerance, trials[TIED_ERROR].iloc[0]
+        return [(at, zero_solved(errors, *limits)) for at, errors in curves]
 
     def _rows_by_problem(self, problems: list[str]) -> list[pd.DataFrame]:
         return [self._rows[self._rows[PROBLEM] == problem] for problem in problems]

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from sweep.analysis.output.figures import canvas
 from sweep.analysis.output.figures.style import AxisOptions
 from sweep.analysis.reading import groups
-from sweep.analysis.reading.values import format_value, is_number
+from sweep.analysis.reading.groups import is_number
 from sweep.errors import InputError
+from sweep.judge.naming import format_value
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,11 @@ from sweep.analysis.output.figures.levels import ParameterLevels
 from sweep.analysis.output.figures.pairs import Panel, ParameterPair
 from sweep.analysis.output.figures.style import DEFAULT_STYLE, FigureStyle
 from sweep.analysis.reading import groups
-from sweep.analysis.reading.loading import FAILED
-from sweep.analysis.reading.study import CONTENDER, PROBLEM, SIGN, VALUE, Study, is_negated
+from sweep.analysis.reading.study import Study, is_negated
 from sweep.analysis.statistics.descriptive import describe, quantiles
 from sweep.analysis.statistics.selection import by_setting, leading
+from sweep.judge.columns import CONTENDER, FAILED, PROBLEM, SIGN, VALUE
+from sweep.judge.trials import standings_of
 
 _ROW, _PANEL, _X, _Y = ".row", ".panel", ".x", ".y"
 _NOT_AXES = ("algorithm", "label", "directory", "function", "function_label", "instance")
@@ -34,13 +35,15 @@ class ParameterFigures:
         self,
         study: Study,
         statistic: Statistic,
-        tolerance: float,
         figure_style: FigureStyle = DEFAULT_STYLE,
     ) -> None:
         self._study, self._statistic, self.figure_style = study, statistic, figure_style
         codes, points = by_setting(study.rows)
-        points[VALUE] = describe(study.rows_with_tolerance(tolerance)[VALUE], codes)[statistic]
-        shown = leading(points, canvas.MAX_LINES)
+        finished = (~study.rows[FAILED]).groupby(codes).any()
+        points[VALUE] = np.where(
+            finished, standings_of(study.rows, codes, statistic).centre, np.nan
+        )
+        shown = leading(study.rows, canvas.MAX_LINES, statistic)
         self._styles = canvas.line_styles(shown)
         self._legend_title = canvas.omission_note(len(shown), points[CONTENDER].nunique())
         columns = [*study.algorithm_columns, *study.function_columns]

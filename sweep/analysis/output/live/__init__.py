@@ -8,7 +8,7 @@ from typing import Unpack
 
 from waitress.server import create_server
 
-from sweep.analysis.options import PORT, FigureOptions
+from sweep.analysis.options import PORT, StudyOptions
 from sweep.analysis.output.live.refresh import LiveSweep
 from sweep.analysis.output.live.routes import application
 from sweep.errors import InputError
@@ -17,9 +17,7 @@ from sweep.store.backends.folder import Location
 
 
 @takes_options
-def serve(
-    directory: Location, *, port: int | None = None, **options: Unpack[FigureOptions]
-) -> None:
+def serve(directory: Location, *, port: int | None = None, **options: Unpack[StudyOptions]) -> None:
     """Print the page's address, and serve it to this machine alone until interrupted.
 
     Args:

@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 
 from sweep.analysis.output.tables import format_measurement
 from sweep.analysis.reading.cached_results import CachedResults
-from sweep.analysis.reading.values import format_value
 from sweep.errors import InputError
+from sweep.judge.naming import format_value
 from sweep.run.progress.status import Status, format_rate, planned_in, status_of
 from sweep.run.recording.race_log import read_race
 from sweep.text import plural, show

@@ -7,16 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sweep.analysis.options import TARGET, FigureOptions
+from sweep.analysis.options import TARGET, StudyOptions
 from sweep.analysis.output import html_tables
 from sweep.analysis.reading import filters, groups
-from sweep.analysis.reading.budgets import at_budget, unequal_budgets
+from sweep.analysis.reading.budgets import read_study
 from sweep.analysis.reading.cached_results import CachedResults
-from sweep.analysis.reading.study import CONTENDER, PROBLEM, SETTING, Study, open_study
-from sweep.analysis.statistics.group_statistics import display_statistics, ranking_statistics
-from sweep.analysis.statistics.selection import Selection, select_best, split_lone_contender
-from sweep.analysis.statistics.summaries import grouped_table
+from sweep.analysis.reading.study import Study
+from sweep.analysis.statistics.selection import (
+    Selection,
+    leaders,
+    select_best,
+    split_lone_contender,
+)
+from sweep.analysis.statistics.summaries import group_trials, grouped_table
 from sweep.errors import InputError
+from sweep.judge import ranks
+from sweep.judge.columns import PROBLEM, SETTING, STOPPED
+from sweep.judge.trials import best_first, contender_table
 from sweep.run.progress.status import status_of
 
 PAGE_SIZE = 25
@@ -27,27 +34,24 @@ _MAX_FIGURES = 32
 class AnalysisSnapshot:
     """The analysis of one version of the results. Each part is computed lazily and cached."""
 
-    def __init__(self, results: CachedResults, options: FigureOptions, version: Hashable) -> None:
+    def __init__(self, results: CachedResults, options: StudyOptions, version: Hashable) -> None:
         self._results, self._options, self.version = results, options, version
         self._figures: dict[tuple[str, ...], dict[str, Any]] = {}
 
     @cached_property
     def leaders(self) -> dict[str, Any]:
         study, statistic = self._selection.study, self._selection.statistic
-        rows = study.rows_with_tolerance(self._options["tolerance"])
-        codes, chosen = groups.group(rows[[PROBLEM, CONTENDER, SETTING]], [PROBLEM, CONTENDER])
-        chosen = chosen.join(ranking_statistics(rows, codes)).dropna(subset=statistic)
-        chosen["shown"] = display_statistics(rows, codes)[statistic]
-        chosen["rank"] = chosen.groupby(PROBLEM, observed=True)[statistic].rank()
-        first = chosen.sort_values([PROBLEM, statistic, "mean"]).drop_duplicates(PROBLEM)
-        tied = (chosen.groupby(PROBLEM, observed=True)["rank"].min() > 1).to_numpy()
-        leader: pd.Series = first[SETTING].astype(str) + np.where(tied, ", level with others", "")
-        table = pd.DataFrame({"function": first[PROBLEM], statistic: first["shown"]})
+        rows, first = study.rows, leaders(self._selection)
+        leader: pd.Series = first[SETTING].astype(str) + np.where(
+            first["ties"], ", level with others", ""
+        )
+        table = pd.DataFrame({"function": first[PROBLEM], statistic: first[statistic]})
         table = table.assign(leader=leader, trials=first["count"])
-        ranks = chosen.pivot(index=PROBLEM, columns=CONTENDER, values="rank").dropna()
-        means = ranks.mean().dropna().nsmallest(_MAX_RANKS)
+        if rows[STOPPED].any():
+            table["evaluations"] = first["evaluations"]
+        orders, contenders = contender_table(rows, statistic)
+        means = pd.Series(ranks.mean_ranks(orders), contenders).dropna().nsmallest(_MAX_RANKS)
         status = status_of(self._results)
-        caveats = [*study.notes, unequal_budgets(rows), self._selection.selection_bias_warning]
         return {
             "provisional": status.running or status.done + status.failed < status.total,
             "value": f"{statistic} {study.value_name(rows)}",
@@ -55,9 +59,9 @@ class AnalysisSnapshot:
             "ranks": html_tables.layout(
                 pd.DataFrame({"contender": means.index, "mean_rank": means.array})
             ),
-            "ranked": len(ranks),
+            "ranked": int(ranks.shared_problems(orders).sum()),
             "cautions": [
-                text for text in caveats if text and not text.startswith(status.directory)
+                text for text in self._selection.warnings if not text.startswith(status.directory)
             ],
             "functions": self._study.problems,
             "parameters": self._study.parameters,
@@ -98,13 +102,13 @@ class AnalysisSnapshot:
 
         filters.require([kind], ["convergence", "parameters"], "kind of figure")
         filters.require([function], self._study.problems, "function")
-        tolerance, selected = self._options["tolerance"], self._selection
+        selected = self._selection
         study = selected.study if kind == "convergence" else self._study
         study = study.with_rows(study.rows[study.rows[PROBLEM] == function])
         if kind == "convergence":
             selection = Selection(study, selected.statistic, selected.holdout)
-            return base64_svg(ContenderFigures(selection, tolerance).convergence([function]))
-        figures = ParameterFigures(study, selected.statistic, tolerance)
+            return base64_svg(ContenderFigures(selection).convergence([function]))
+        figures = ParameterFigures(study, selected.statistic)
         crossed = y != "none" and (y or any(x in ("", *pair) for pair in figures.pairs()))
         kind, second = ("heatmap", y) if crossed else ("parameter", "")
         return base64_svg(parameter_figure(figures, kind, x or None, second or None))
@@ -114,8 +118,7 @@ class AnalysisSnapshot:
         options = self._options
         if not len(self._results.rows):
             raise InputError("No trial has finished yet.")
-        study = open_study(self._results, options["where"], options["by"], options["metric"])
-        return at_budget(study, options["budget"])
+        return read_study(self._results, options, options["by"])
 
     @cached_property
     def _selection(self) -> Selection:
@@ -128,8 +131,9 @@ class AnalysisSnapshot:
         """The summary of every configuration, sorted by function and then best first."""
         table = grouped_table(self._study, "config_id", TARGET)
         functions = groups.group(table, self._study.function_columns)[0]
-        order = np.lexsort([table[self._options["select"]].to_numpy(float), functions])
-        return table.iloc[order].reset_index(drop=True)
+        codes = group_trials(self._study, "config_id")[0]
+        standing = best_first(self._study.rows, codes, self._options["select"], len(table))
+        return table.iloc[np.lexsort([standing, functions])].reset_index(drop=True)
 
     @cached_property
     def _search_text(self) -> pd.Series:

@@ -14,7 +14,7 @@ from sweep.analysis.output.paper_table import latex_format, layout, text_formats
 from sweep.analysis.output.paper_table.content import TableStyle, table_contents
 from sweep.analysis.reading import filters
 from sweep.analysis.reading.budgets import read_study
-from sweep.analysis.reading.published import read_published
+from sweep.analysis.reading.published_files.results import read_published
 from sweep.analysis.reading.study import Source, warn
 from sweep.analysis.statistics.comparison import ComparisonMethod
 from sweep.analysis.statistics.selection import select_best, split_lone_contender
@@ -68,7 +68,7 @@ def table(
     method = ComparisonMethod.of(options)
     files = [published] if isinstance(published, str | os.PathLike) else published or ()
     published_results = [result for file in files for result in read_published(file)]
-    study = split_lone_contender(read_study(source, options))
+    study = split_lone_contender(read_study(source, options, options["by"]))
     selection = select_best(study, options["select"], options["holdout"])
     style = TableStyle(
         method,
@@ -76,6 +76,7 @@ def table(
         options["digits"],
         study.value_name(study.rows),
         selection.holdout,
+        study.tolerance,
     )
     cells, totals, warnings = table_contents(selection, published_results, style)
     warn(warnings)

@@ -6,15 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sweep.analysis.options import TARGET, Statistic
+from sweep.analysis.options import Statistic
 from sweep.analysis.output.paper_table.published_cells import quoted_cells
 from sweep.analysis.reading import filters, groups
-from sweep.analysis.reading.budgets import unequal_budgets
-from sweep.analysis.reading.derived_columns import FEASIBLE
-from sweep.analysis.reading.loading import FAILED
-from sweep.analysis.reading.published import PublishedResult
-from sweep.analysis.reading.study import CONTENDER, PROBLEM, SETTING, SIGN, VALUE
-from sweep.analysis.statistics import group_statistics, significance
+from sweep.analysis.reading.published_files.results import PublishedResult
+from sweep.analysis.statistics import group_statistics
 from sweep.analysis.statistics.comparison import (
     ComparisonMethod,
     NothingToCompareError,
@@ -22,8 +18,24 @@ from sweep.analysis.statistics.comparison import (
     count_wins,
 )
 from sweep.analysis.statistics.descriptive import quantiles
-from sweep.analysis.statistics.selection import CANDIDATES, Selection
+from sweep.analysis.statistics.selection import Selection
 from sweep.errors import InputError
+from sweep.judge.columns import (
+    ALLOWED,
+    CANDIDATES,
+    CONTENDER,
+    FAILED,
+    FEASIBLE,
+    PROBLEM,
+    SETTING,
+    SIGN,
+    STOPPED,
+    TIED_ERROR,
+    VALUE,
+)
+from sweep.judge.order import dense_ranks
+from sweep.judge.ranks import mean_ranks
+from sweep.judge.trials import standings_of
 
 MAX_CELLS = 50_000
 SCORES = ["wins", "ties", "losses"]
@@ -38,6 +50,7 @@ class TableStyle:
     digits: int
     value: str
     holdout: bool
+    tolerance: float
 
     def __post_init__(self) -> None:
         filters.require([self.statistic], ["mean", "median"], "statistic")
@@ -57,7 +70,7 @@ def table_contents(
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
     """The cells, the totals and the warnings."""
     method = style.method
-    rows = selection.study.rows_with_tolerance(method.tolerance)
+    rows = selection.study.rows
     cells = _our_cells(selection, rows, style.statistic)
     try:
         comparison = compare_selection(selection, method)
@@ -66,8 +79,7 @@ def table_contents(
         tests = pd.DataFrame(columns=["function", "a", "b", "verdict", "p_adjusted"])
         alone = published_results and rows[CONTENDER].nunique() == 1
         caveats = [None if alone else f"No significance tests: {reason}."]
-        caveats += [unequal_budgets(rows), selection.selection_bias_warning]
-        warnings = [*selection.study.notes, *filter(None, caveats)]
+        warnings = [*selection.warnings, *filter(None, caveats)]
     against = tests[tests["b"] == method.baseline].rename(
         columns={"function": PROBLEM, "a": "contender"}
     )
@@ -79,7 +91,7 @@ def table_contents(
     if published_results:
         if selection.study.metric not in (None, "error", "best_value"):
             raise InputError(f"published results are errors or best values, not {style.value}")
-        theirs, caveats = quoted_cells(published_results, cells, style.statistic, method.tolerance)
+        theirs, caveats = quoted_cells(published_results, cells, style.statistic, style.tolerance)
         cells = pd.concat([cells, theirs], ignore_index=True)
         columns = pd.concat([columns, theirs[["contender", "quoted"]].drop_duplicates()])
         warnings += filter(None, caveats)
@@ -93,7 +105,9 @@ def table_contents(
     # Published values are rounded, so ours are rounded too before they are compared.
     rounded = cells[style.statistic].map(style.format_number).astype(float)
     rounded *= cells.groupby(PROBLEM)["sign"].transform("min")
-    cells["rounded"] = rounded.mask(np.isposinf(rounded), cells["sort_value"].fillna(np.inf))
+    rounded = rounded.mask(np.isposinf(cells["centre"]), np.inf)
+    unusable = cells["order"].fillna(np.inf).where(np.isposinf(rounded), 0)
+    cells["rounded"] = np.where(rounded.isna(), np.nan, dense_ranks(rounded.fillna(0), unusable))
     cells["best"] = cells["rounded"] == cells.groupby(PROBLEM)["rounded"].transform("min")
     totals = pd.concat(
         _totals(part, tests, rows, style) for _, part in cells.groupby("part", dropna=False)
@@ -104,6 +118,9 @@ def table_contents(
     if rows[FEASIBLE].notna().any():
         shown.insert(shown.index("mean"), "infeasible")
         counts["infeasible"] = "Int64"
+    if rows[STOPPED].any():
+        shown += ["solved", "evaluations"]
+        counts |= {"solved": "Int64", "evaluations": "Int64"}
     return cells[shown].astype(counts), totals.reset_index(drop=True), warnings
 
 
@@ -132,9 +149,13 @@ def _our_cells(selection: Selection, rows: pd.DataFrame, statistic: Statistic) -
         failures=rows[FAILED].groupby(codes).sum(),
         infeasible=(rows[FEASIBLE] == 0).groupby(codes).sum(),
         sign=rows[SIGN].groupby(codes).min(),
-        sort_value=group_statistics.ranking_statistics(rows, codes)[statistic],
-        evaluations=rows["evaluations"].astype(float).groupby(codes).max(),
-        unsolved=(~(rows["error"] <= TARGET) & ~rows[FAILED]).groupby(codes).any(),
+        **standings_of(rows, codes, statistic)._asdict(),
+        solved=rows[STOPPED].groupby(codes).sum(),
+        evaluations=group_statistics.mean_evaluations(rows, codes),
+        allowed=rows[ALLOWED].groupby(codes).max(),
+        tied_error=rows[TIED_ERROR].groupby(codes).max(),
+        in_errors=rows["optimum"].notna().groupby(codes).any()
+        & (selection.study.metric != "best_value"),
         optimum=rows["optimum"].groupby(codes).max(),
     )
 
@@ -153,12 +174,12 @@ def _totals(
             "contender"
         )
         totals.loc[ours.index, SCORES] = scores[SCORES].reindex(ours).to_numpy(dtype=float)
-    rankings = {"mean_rank": (cells[~cells["quoted"]], "sort_value")}
+    rankings = {"mean_rank": (cells[~cells["quoted"]], "order")}
     if cells["quoted"].any():
         rankings["mean_rank_with_quoted"] = cells, "rounded"
     for name, (ranked, by) in rankings.items():
         complete = ranked.pivot(index=PROBLEM, columns="column", values=by).dropna()
         totals[name], totals[f"{name}_functions"] = np.nan, len(complete)
         if len(complete) and complete.shape[1] > 1:
-            totals.loc[complete.columns, name] = significance.friedman(complete).mean_ranks
+            totals.loc[complete.columns, name] = mean_ranks(complete)
     return totals.astype(dict.fromkeys(["dimensions", *SCORES], "Int64"))

@@ -68,6 +68,8 @@ def _cell(values: dict[Any, Any], style: TableStyle) -> FormattedCell:
     centre, *spread = (values[name] for name in (style.statistic, *style.spread))
     counts = {"failed": values["failures"], "infeasible": values.get("infeasible")}
     remarks = [f"{count:,} {word}" for word, count in counts.items() if pd.notna(count) and count]
+    if _all_solved(values):
+        remarks.append(f"{values['evaluations']:,} evals")
     return FormattedCell(
         "" if pd.isna(centre) else style.format_number(centre),
         () if any(map(pd.isna, spread)) else tuple(map(style.format_number, spread)),
@@ -75,6 +77,10 @@ def _cell(values: dict[Any, Any], style: TableStyle) -> FormattedCell:
         _MARKS.get(values["verdict"], ""),
         f"({', '.join(remarks)})" if remarks else "",
     )
+
+
+def _all_solved(values: dict[Any, Any]) -> bool:
+    return pd.notna(solved := values.get("solved", 0)) and 0 < solved == values["count"]
 
 
 def _closing(totals: pd.DataFrame) -> Iterator[tuple[str, list[str]]]:
@@ -106,8 +112,13 @@ def _legend(cells: pd.DataFrame, totals: pd.DataFrame, style: TableStyle) -> str
             f"worse than {rival} ({method.test.title()} test, two-sided, at {method.alpha:g}, "
             f"with {method.correction_name})."
         )
-    if method.tolerance:
-        sentences.append(f"Errors below {method.tolerance:g} count as 0.")
+    if style.tolerance:
+        sentences.append(f"Errors below {style.tolerance:g} count as 0.")
+    if "solved" in cells and cells["solved"].sum():
+        sentences.append(
+            "Trials that met their stop error count as 0. Where all did, their mean number of "
+            "evaluations is in brackets."
+        )
     if (settings := int(cells["settings"].max())) > 1:
         chosen = "on other trials" if style.holdout else "on the same trials"
         sentences.append(f"Each is the best of up to {settings:,} settings, chosen {chosen}.")

@@ -5,13 +5,15 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sweep.analysis.options import TARGET, Statistic
-from sweep.analysis.reading.budgets import SAME_BUDGET
-from sweep.analysis.reading.published import PublishedResult
-from sweep.analysis.reading.study import PROBLEM
+from sweep.analysis.reading.published_files.results import PublishedResult
 from sweep.errors import InputError
+from sweep.judge.columns import PROBLEM
+from sweep.judge.fairness import SAME_BUDGET
+from sweep.judge.order import zero_solved
 from sweep.text import fold, plural, show
 
 _NUMBERED = re.compile(r"(?:(.*)f)?0*(\d+)")
@@ -47,10 +49,16 @@ def quoted_cells(
     if not found:
         raise InputError(_no_match_message(published_results, problems, statistic))
     theirs = pd.DataFrame(found.values()).astype({"budget": float})
-    if tolerance:  # The tolerance itself too: some papers write it in place of any smaller error.
-        small = theirs[["mean", "std", "median"]] <= tolerance
-        small["std"] &= small["mean"]
-        theirs[small.columns] = theirs[small.columns].mask(small, 0.0)
+    # The tolerance itself counts as 0 too: some papers write it in place of any smaller error.
+    limits = ours[ours["in_errors"]].groupby(PROBLEM)["tied_error"].max()
+    limit = (
+        theirs[PROBLEM]
+        .map(limits.fillna(0).clip(lower=tolerance).replace(0, np.nan))
+        .to_numpy(float)
+    )
+    for name in ("mean", "median"):
+        theirs[name] = zero_solved(theirs[name], 0, limit)
+    theirs["std"] = zero_solved(theirs["std"], 0, np.where(theirs["mean"] == 0, limit, np.nan))
     both = theirs.merge(ours, on=PROBLEM, suffixes=("", "_ours"))
     return theirs, [
         _missing_warning(published_results, theirs, len(problems)),
@@ -122,20 +130,23 @@ def _missing_warning(
 
 
 def _budget_warning(both: pd.DataFrame) -> str | None:
-    """Trials that all reached the optimum may have stopped there, short of their budget."""
-    ratio = both["evaluations"] / both["budget"]
-    unequal = both[(ratio > SAME_BUDGET) | ((ratio < 1 / SAME_BUDGET) & both["unsolved"].eq(True))]
+    # Where early stops hide our budget, it was at least what the trials spent.
+    at_least = both[["evaluations", "budget"]].astype(float).max(axis=1)
+    both = both.assign(allowed=both["allowed"].fillna(at_least))
+    ratio = (both["allowed"] / both["budget"]).astype(float)
+    unequal = both[np.fmax(ratio, 1 / ratio) > SAME_BUDGET]
     if unequal.empty:
         return None
     first = unequal.iloc[0]
     return (
         f"The published budget is not ours on {plural(unequal[PROBLEM].nunique(), 'function')}: "
         f"on {first[PROBLEM]}, {first['contender']} had {first['budget']:,.0f} evaluations and "
-        f"{first['contender_ours']} made {first['evaluations']:,.0f}."
+        f"{first['contender_ours']} was allowed {first['allowed']:,.0f}."
     )
 
 
 def _measure_warnings(both: pd.DataFrame, statistic: Statistic) -> Iterator[str]:
+    both = both[both["in_errors"]]
     ours, theirs = both[f"{statistic}_ours"], both[statistic]
     if (ours.between(0, TARGET) & theirs.between(0, TARGET) & (ours != theirs)).any():
         yield (

@@ -7,7 +7,7 @@ import pandas as pd
 from sweep.analysis.output import tables
 from sweep.analysis.output.paper_table.content import SCORES, TableStyle
 from sweep.analysis.output.paper_table.layout import FormattedCell, Subtable, by_dimension
-from sweep.analysis.reading.groups import distinct
+from sweep.judge.naming import distinct
 from sweep.text import printable
 
 

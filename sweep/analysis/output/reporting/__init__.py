@@ -19,12 +19,22 @@ from sweep.analysis.output.reporting.report_figures import ReportFigures
 from sweep.analysis.output.reporting.tuning import TuningSections
 from sweep.analysis.reading import filters
 from sweep.analysis.reading.budgets import read_study
-from sweep.analysis.reading.loading import FAILED
-from sweep.analysis.reading.study import SETTING, Source, Study, warn
+from sweep.analysis.reading.study import Source, Study, warn
 from sweep.analysis.statistics.comparison import ComparisonMethod
 from sweep.analysis.statistics.selection import select_best, split_lone_contender
 from sweep.analysis.statistics.summaries import grouped_table
 from sweep.compat import ioh_rows
+from sweep.judge.columns import ALLOWED as ALLOWED
+from sweep.judge.columns import CANDIDATES as CANDIDATES
+from sweep.judge.columns import CONTENDER as CONTENDER
+from sweep.judge.columns import FAILED, SETTING, SIGN
+from sweep.judge.columns import FEASIBLE as FEASIBLE
+from sweep.judge.columns import PROBLEM as PROBLEM
+from sweep.judge.columns import SENSE as SENSE
+from sweep.judge.columns import STOPPED as STOPPED
+from sweep.judge.columns import TIED_ERROR as TIED_ERROR
+from sweep.judge.columns import VALUE as VALUE
+from sweep.judge.columns import VIOLATION as VIOLATION
 from sweep.options import takes_options
 
 
@@ -50,7 +60,7 @@ def report(
     filters.require(formats, ["png", "svg", "pdf"], "figure format")
     method = ComparisonMethod.of(options)
     select, target = options["select"], options["target"]
-    study = read_study(source, options)
+    study = read_study(source, options, options["by"])
     warn(list(ioh_rows.notes(study.rows)))  # Serious enough to warn of on stderr too.
     selection = select_best(split_lone_contender(study), select, options["holdout"])
     path = prepare_file(_default_output(source, study) if output is None else output)
@@ -77,6 +87,8 @@ def report(
         },
         conditions=" and ".join(map(str, filters.parse(options["where"]))),
         value=study.value_name(study.rows),
+        maximized=(study.rows[SIGN] < 0).agg(["any", "all"]).to_dict(),
+        tolerance=study.tolerance,
         method=method,
         select=select,
         target=target,

@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from sweep.analysis.output.tables import format_measurement
-from sweep.analysis.reading import groups
-from sweep.analysis.reading.budgets import CURVE_METRICS, at_budget, unequal_budgets
+from sweep.analysis.reading.budgets import at_budget
 from sweep.analysis.reading.list_columns import NoCurvesError
-from sweep.analysis.reading.loading import FAILED
-from sweep.analysis.reading.study import CONTENDER, PROBLEM, SETTING, SIGN, Study
+from sweep.analysis.reading.study import Study
 from sweep.analysis.statistics.comparison import (
     OPPOSITE_VERDICT,
     Comparison,
@@ -20,13 +18,21 @@ from sweep.analysis.statistics.comparison import (
     negligible,
     underpowered,
 )
-from sweep.analysis.statistics.group_statistics import display_statistics, ranking_statistics
-from sweep.analysis.statistics.selection import Selection, select_best, split_lone_contender
+from sweep.analysis.statistics.selection import (
+    Selection,
+    leaders,
+    select_best,
+    split_lone_contender,
+)
 from sweep.analysis.statistics.summaries import best_table
 from sweep.errors import InputError
+from sweep.judge.columns import CONTENDER, PROBLEM, SETTING, SIGN, STOPPED
+from sweep.judge.fairness import selection_bias, unequal_budgets
+from sweep.judge.trials import RESULT_METRICS
 from sweep.text import plural
 
 _MAX_NAMES = 3
+_MAX_RIVALS = 5
 
 
 class Findings:
@@ -40,7 +46,7 @@ class Findings:
         target: float,
         by: str | Sequence[str] | None,
     ) -> None:
-        self._study, self._method = split_lone_contender(study), method
+        self._study, self._method, self._target = split_lone_contender(study), method, target
         self.selection = selection
         self.best = best_table(self.selection, target, by)
         self.comparison: Comparison | None = None
@@ -49,14 +55,15 @@ class Findings:
             self.comparison = compare_selection(self.selection, method)
             self.caveats = list(self.comparison.warnings)
         except NothingToCompareError as reason:
-            self.caveats = [*study.notes, f"No significance tests: {reason}."]
-            self.caveats += filter(None, [self.selection.selection_bias_warning])
+            self.caveats = [*selection.warnings, f"No significance tests: {reason}."]
         else:
             self._recheck()
 
     def sentences(self) -> Iterator[str]:
         if self.comparison is None:
             return
+        if self._method.baseline:
+            yield from _baseline_findings(self.comparison, self._method.baseline)
         yield from self._overall(self.comparison)
         decided = self.comparison.tests["verdict"].isin(list(OPPOSITE_VERDICT))
         yield f"Significant differences: {decided.sum():,} of {plural(len(decided), 'test')}."
@@ -77,22 +84,16 @@ class Findings:
 
     def leaders(self) -> pd.DataFrame:
         """For each function, the best contender and its wins, ties and losses in the tests."""
-        rows = self.selection.study.rows_with_tolerance(self._method.tolerance)
-        statistic = self.selection.statistic
-        codes, chosen = groups.group(rows, [PROBLEM, CONTENDER])
-        scores = ranking_statistics(rows, codes)
-        order = np.lexsort([scores["mean"], scores[statistic]])
-        firsts = chosen.iloc[order].drop_duplicates(PROBLEM).sort_values(PROBLEM)
-        lowest = scores[statistic].groupby(chosen[PROBLEM], observed=True).transform("min")
-        equals = (scores[statistic] == lowest).groupby(chosen[PROBLEM], observed=True).sum()
+        rows, firsts = self.selection.study.rows, leaders(self.selection)
         names = [
-            setting + f", level with {equals[problem] - 1} more" * bool(equals[problem] > 1)
-            for problem, setting in zip(firsts[PROBLEM], firsts[SETTING], strict=True)
+            setting + f", level with {ties} more" * bool(ties)
+            for setting, ties in zip(firsts[SETTING], firsts["ties"], strict=True)
         ]
         extreme = "best" if (rows[SIGN] < 0).any() else "lowest"
-        table = pd.DataFrame({"function": firsts[PROBLEM], f"{extreme} {statistic}": names})
-        table[["mean", "median"]] = display_statistics(rows, codes)[["mean", "median"]]
-        table["failures"] = rows[FAILED].groupby(codes).sum()
+        heading = f"{extreme} {self.selection.statistic}"
+        table = pd.DataFrame({"function": firsts[PROBLEM], heading: names})
+        shown = ["mean", "median", "failures", *["evaluations"] * bool(rows[STOPPED].any())]
+        table[shown] = firsts[shown]
         if self.comparison is not None:
             tests = self.comparison.tests.copy()
             tests["negligible"] = negligible(tests, self.selection)
@@ -125,22 +126,42 @@ class Findings:
             )
             yield f"Friedman's test {outcome} (p = {format_measurement(p)})."
 
+    def _compared(self, selection: Selection) -> Comparison:
+        return compare_selection(selection, self._method, target=self._target)
+
     def _recheck(self) -> None:
         select, holdout = self.selection.statistic, self.selection.holdout
-        if unequal_budgets(self.selection.study.rows) and self._study.metric in CURVE_METRICS:
+        if unequal_budgets(self.selection.study.rows) and self._study.metric in RESULT_METRICS:
             try:
                 equal = select_best(at_budget(self._study, "equal"), select, holdout)
-                self.rechecks["At an equal budget"] = compare_selection(equal, self._method)
+                self.rechecks["At an equal budget"] = self._compared(equal)
             except NoCurvesError:
                 self.caveats.append("Without curves, an equal budget cannot be checked.")
-        if self.selection.selection_bias_warning:
+        if not holdout and selection_bias(self.selection.study.rows):
             try:
-                held_out = compare_selection(
-                    select_best(self._study, select, holdout=True), self._method
-                )
+                held_out = self._compared(select_best(self._study, select, holdout=True))
                 self.rechecks["Chosen on half of the trials and tested on the rest"] = held_out
             except InputError:
                 self.caveats.append("There are too few trials yet to hold half of them out.")
+
+
+def _baseline_findings(comparison: Comparison, baseline: str) -> Iterator[str]:
+    """The baseline's rank, and its record against each rival, the strongest first."""
+    scores, ranks = comparison.scores, comparison.ranks.set_index("contender")["mean_rank"]
+    place = ""
+    if baseline in ranks:
+        position = int((ranks < ranks[baseline]).sum()) + 1
+        level = ", level with others" * bool((ranks == ranks[baseline]).sum() > 1)
+        place = f" Its mean rank is {ranks[baseline]:.2f}, which puts it {position} of {len(ranks)}"
+        place += f"{level}."
+
+    def record(wins: int, ties: int, losses: int) -> str:
+        return f"wins {losses:,}, ties {ties:,} and loses {wins:,}"  # The scores are its rivals'.
+
+    counts = scores.set_index("contender")[["wins", "ties", "losses"]]
+    yield f"{baseline} {record(*counts.sum())} of its tests against the others.{place}"
+    for rival, row in counts.head(_MAX_RIVALS).iterrows() if len(counts) > 1 else ():
+        yield f"Against {rival}, {baseline} {record(*row)}."
 
 
 def _top_ranked(comparison: Comparison) -> str:

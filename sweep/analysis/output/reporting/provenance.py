@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from sweep.analysis.reading.loading import FAILED
-from sweep.analysis.reading.study import CONTENDER, PROBLEM, Study
+from sweep.analysis.reading.study import Study
+from sweep.judge.columns import CONTENDER, FAILED, PROBLEM
 from sweep.run.progress.status import status
 from sweep.store import Results
 

@@ -11,11 +11,11 @@ from sweep.analysis.output.figures import pairs
 from sweep.analysis.output.figures.contenders import ContenderFigures
 from sweep.analysis.output.figures.parameters import ParameterFigures
 from sweep.analysis.output.figures.style import DEFAULT_STYLE
-from sweep.analysis.reading.groups import distinct
 from sweep.analysis.reading.study import Study
 from sweep.analysis.statistics.comparison import ComparisonMethod
 from sweep.analysis.statistics.selection import Selection
 from sweep.errors import InputError
+from sweep.judge.naming import distinct
 
 _FUNCTIONS_PER_FIGURE = 12
 _MAX_FUNCTIONS = 36
@@ -39,8 +39,8 @@ class ReportFigures:
 
     def __init__(self, selection: Selection, study: Study, method: ComparisonMethod) -> None:
         self._problems, self._alpha = selection.study.problems, method.alpha
-        self._contenders = ContenderFigures(selection, method.tolerance)
-        self._parameters = ParameterFigures(study, selection.statistic, method.tolerance)
+        self._contenders = ContenderFigures(selection)
+        self._parameters = ParameterFigures(study, selection.statistic)
         self.omissions: dict[str, str] = {}
         """For each section that lacks a figure, the reason."""
 

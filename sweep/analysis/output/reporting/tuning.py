@@ -11,7 +11,7 @@ from sweep.analysis.options import Statistic
 from sweep.analysis.output.figures import tuning
 from sweep.analysis.output.importance_table import MIN_PAIR_FRACTION, condense_importance
 from sweep.analysis.output.reporting.report_figures import FigureSpec
-from sweep.analysis.reading.study import SETTING, Study
+from sweep.analysis.reading.study import Study
 from sweep.analysis.statistics.importance import (
     NothingVariesError,
     TooManyModelsError,
@@ -19,6 +19,7 @@ from sweep.analysis.statistics.importance import (
 )
 from sweep.analysis.statistics.overall import overall_table
 from sweep.errors import InputError
+from sweep.judge.columns import SETTING
 from sweep.run.recording.race_log import read_race
 
 _HISTORY_COLUMNS = ["round", "trials", "settings", "tried", "score", "leader"]

@@ -9,19 +9,11 @@ from numpy.typing import NDArray
 
 from sweep.analysis.options import ImportanceOptions, ImportanceScale
 from sweep.analysis.reading import filters, groups
-from sweep.analysis.reading.budgets import at_budget, unequal_budgets
-from sweep.analysis.reading.loading import FAILED
+from sweep.analysis.reading.budgets import at_budget as at_budget
+from sweep.analysis.reading.budgets import read_study
 from sweep.analysis.reading.races import races
-from sweep.analysis.reading.study import (
-    CONTENDER,
-    PROBLEM,
-    SETTING,
-    VALUE,
-    Source,
-    Study,
-    open_study,
-    warn,
-)
+from sweep.analysis.reading.study import Source, Study, warn
+from sweep.analysis.reading.study import open_study as open_study
 from sweep.analysis.statistics.importance.factorial import factorial_anova, is_full
 from sweep.analysis.statistics.importance.factors import MIN_SETTINGS_TO_MODEL, Factor, factors
 from sweep.analysis.statistics.importance.gaussian_process import gaussian_process_anova
@@ -31,6 +23,9 @@ from sweep.analysis.statistics.importance.variance_fractions import (
     effects,
 )
 from sweep.errors import InputError
+from sweep.judge.columns import CONTENDER as CONTENDER
+from sweep.judge.columns import FAILED, PROBLEM, SETTING, VALUE
+from sweep.judge.fairness import unequal_budgets as unequal_budgets
 from sweep.options import takes_options
 
 _MAX_MAGNITUDE = 1e150
@@ -55,11 +50,9 @@ def importance(source: Source, **options: Unpack[ImportanceOptions]) -> pd.DataF
     Args:
         source: A results directory, several, or a frame from `sweep.load`.
     """
-    study = open_study(source, options["where"], None, options["metric"])
-    study = at_budget(study, options["budget"])
+    study = read_study(source, options)
     table, notes = importance_table(study, options["scale"])
-    unequal = unequal_budgets(study.rows.assign(**{CONTENDER: study.rows[SETTING]}))
-    warn([*study.notes, *notes, *filter(None, [unequal])])
+    warn([*study.warnings(study.rows[SETTING]), *notes])
     return table
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sweep.analysis.reading import groups
-from sweep.analysis.reading.values import is_number
+from sweep.analysis.reading.groups import is_number
 
 MIN_SETTINGS_TO_MODEL = 10
 

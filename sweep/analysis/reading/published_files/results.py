@@ -7,7 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from sweep.analysis.reading.spreadsheets import CsvTable, NumberParser, read_csv_table
+from sweep.analysis.reading.published_files.spreadsheets import (
+    CsvTable,
+    NumberParser,
+    read_csv_table,
+)
 from sweep.errors import InputError
 from sweep.text import printable
 

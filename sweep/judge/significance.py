@@ -1,10 +1,13 @@
 """Rank tests between samples of errors. Lower is better, and NaN is as bad as infinity."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import scipy  # It loads `stats` on first use, which takes as long as loading pandas.
 from numpy.typing import ArrayLike, NDArray
+
+from sweep.judge import ranks as ranking
+from sweep.judge.order import Scores, trial_order
 
 
 class TwoSampleResult(NamedTuple):
@@ -24,6 +27,27 @@ class FriedmanResult(NamedTuple):
     mean_ranks: NDArray[np.float64]
     statistic: float
     p: float
+
+
+def compare_trials(a: Scores, b: Scores, paired: bool = False) -> TwoSampleResult:
+    """Test two samples of trials in the judge's order: by Wilcoxon's test if they are paired."""
+    both = trial_order(Scores(*map(np.concatenate, zip(a, b, strict=True))))
+    first, second = np.split(both, [len(a.value)])
+    if not paired:
+        return mann_whitney(first, second)
+    # A pair that is not of two finite values differs by more than any other, unless it ties.
+    finite = np.isfinite(a.value) & np.isfinite(b.value)
+    return wilcoxon(
+        np.where(finite, a.value, np.where(first > second, np.inf, 0.0)),
+        np.where(finite, b.value, np.where(second > first, np.inf, 0.0)),
+    )
+
+
+def verdict(p: float, effect: float, alpha: float) -> Literal["win", "tie", "loss"]:
+    """The verdict for `a`. Its direction comes from the `effect` of the test that gave `p`."""
+    if not p < alpha:
+        return "tie"
+    return "win" if effect > 0.5 else "loss"
 
 
 def mann_whitney(a: ArrayLike, b: ArrayLike) -> TwoSampleResult:
@@ -80,9 +104,8 @@ def friedman(scores: ArrayLike) -> FriedmanResult:
 
     The test needs three contenders and two functions; with fewer, its statistic and p are NaN.
     """
-    ranks = scipy.stats.rankdata(_ordered(scores), axis=1)
+    ranks, mean_ranks = ranking.ranks(_ordered(scores)), ranking.mean_ranks(_ordered(scores))
     functions, contenders = ranks.shape
-    mean_ranks = ranks.mean(axis=0)
     if functions < 2 or contenders < 3:
         return FriedmanResult(mean_ranks, np.nan, np.nan)
     if (ranks == ranks[0, 0]).all():

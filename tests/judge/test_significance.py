@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sweep.analysis.statistics.significance import (
+from sweep.judge.significance import (
     critical_difference,
     friedman,
     holm,

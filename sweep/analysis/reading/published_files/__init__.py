@@ -1,0 +1,1 @@
+"""Reading the results that other papers have published, from CSV files."""
