@@ -83,6 +83,8 @@ _STORED_NAMES = {location: public for public, location in _LOCATIONS[2].items()}
         "sweep.usercode.pickling.pickler:_global_generator"
     ),
 }
+RENAMED_FIELDS = {"pieces": "references"}
+"""Those of `UserCode`, which is part of a pickled grid."""
 
 
 def public_name(thing: object) -> str | None:

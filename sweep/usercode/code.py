@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from sweep.compat.moved_names import load_stored_pickle
+from sweep.compat.moved_names import RENAMED_FIELDS, load_stored_pickle
 from sweep.usercode.runtime import seeding
 from sweep.usercode.runtime.importer import ModuleSpace, space_of
 from sweep.usercode.sources.bundle import SourceBundle
@@ -67,13 +67,12 @@ class UserCode:
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "original": None}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({RENAMED_FIELDS.get(key, key): value for key, value in state.items()})
+
     @property
     def name(self) -> str:
         return self.references[0].name
-
-    @property
-    def roles(self) -> list[str]:
-        return [reference.role for reference in self.references]
 
     @property
     def paths(self) -> list[Path]:

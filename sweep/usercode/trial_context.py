@@ -56,8 +56,8 @@ def _trial_context(
     codes: Sequence[UserCode], spaces: list[ModuleSpace], seed: bytes
 ) -> Iterator[None]:
     for code in codes:
-        for role in code.roles:
-            code.load(role)
+        for reference in code.references:
+            code.load(reference.role)
     _shut_down_joblib_pool(spaces)
     with ExitStack() as stack:
         for space in spaces:
