@@ -1,6 +1,7 @@
 """This process's temporary folder for copies of users' files."""
 
 import shutil
+import socket
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -8,7 +9,6 @@ from tempfile import TemporaryDirectory, gettempdir
 
 from filelock import FileLock
 
-_PREFIX = "pso-sweep-scratch-"
 _LOCK, _LOCKED = "lock", "locked"
 
 
@@ -19,10 +19,12 @@ def scratch_folder() -> Path:
 @cache
 def _locked_folder() -> tuple[TemporaryDirectory[str], FileLock]:
     """Workers end by being killed, so each new folder first removes those that nobody holds."""
-    for marker in Path(gettempdir()).glob(f"{_PREFIX}*/{_LOCKED}"):
+    # Machines may share a temporary directory, and a lock there may hold on one of them only.
+    prefix = f"pso-sweep-scratch-{socket.gethostname()}@"
+    for marker in Path(gettempdir()).glob(f"{prefix}*/{_LOCKED}"):
         with suppress(OSError, NotImplementedError), _lock(marker.parent):
             shutil.rmtree(marker.parent, ignore_errors=True)
-    folder = TemporaryDirectory(prefix=_PREFIX)
+    folder = TemporaryDirectory(prefix=prefix)
     lock = _lock(Path(folder.name))
     with suppress(OSError, NotImplementedError):  # The file system may have no locks.
         lock.acquire()

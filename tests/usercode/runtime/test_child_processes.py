@@ -58,3 +58,14 @@ def test_only_the_scratch_folders_of_dead_processes_are_removed(tmp_path, monkey
     start()[0].communicate("\n")
     assert (abandoned.exists(), in_use.exists()) == (False, True)
     alive.communicate("\n")
+
+
+def test_the_scratch_folders_of_another_machine_are_left_alone(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    script = (
+        "import os, socket, sys; socket.gethostname = lambda: sys.argv[1]; "
+        "from sweep.usercode.runtime.scratch import *; scratch_folder(); os._exit(0)"
+    )
+    for host in ("node-1", "node", "node"):
+        subprocess.run([sys.executable, "-c", script, host], check=True)
+    assert len(list(tmp_path.iterdir())) == 2
