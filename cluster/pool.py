@@ -77,7 +77,9 @@ def connect(
     driver: DriverConnection
     # A private Ray runs with a temporary HOME, but items get the real one.
     environment = {"HOME": os.path.expanduser("~")}  # noqa: PTH111
-    if (address := _resolved(address)) is None:
+    in_caller = not address and "ray" in sys.modules and sys.modules["ray"].is_initialized()
+    address = address or os.environ.get("RAY_ADDRESS") or "local"
+    if in_caller:
         driver, description, environment = DriverThread(), "the Ray of this process", {}
     elif address == allocation.ADDRESS:
         allocation.require_allocation()
@@ -100,13 +102,6 @@ def connect(
         yield RayPool(driver, description, workers, environment)
     finally:
         driver.close()
-
-
-def _resolved(address: str | None) -> str | None:
-    """None stands for the Ray that this process is connected to."""
-    if not address and "ray" in sys.modules and sys.modules["ray"].is_initialized():
-        return None
-    return address or os.environ.get("RAY_ADDRESS") or "local"
 
 
 class SerialPool(Pool):

@@ -13,63 +13,39 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from sweep._import_guard import ImportGuard, forwarding_folders
-from sweep.errors import InputError, RunError
+from sweep.errors import InputError as InputError
+from sweep.errors import RunError as RunError
 
 sys.meta_path.insert(0, ImportGuard())
 if forwarding_folders():  # A trial started this process, and may have a functions.py of its own.
     import_module("sweep.usercode.runtime.importer").inherit_modules()
 
 if TYPE_CHECKING:
-    from sweep import steps
-    from sweep.analysis.output.exports import export
-    from sweep.analysis.output.figures import plot
-    from sweep.analysis.output.live import serve
-    from sweep.analysis.output.paper_table import Table, table
-    from sweep.analysis.output.reporting import report
-    from sweep.analysis.reading.loading import load
-    from sweep.analysis.statistics.comparison import Comparison, compare
-    from sweep.analysis.statistics.importance import importance
-    from sweep.analysis.statistics.summaries import summary
-    from sweep.inspection.checking import check
-    from sweep.inspection.planning import plan
-    from sweep.inspection.replay import replay
-    from sweep.optimize.minimization import minimize
-    from sweep.papers.scorecard import reproduce
-    from sweep.run.launch import launch
-    from sweep.run.progress.status import status
-    from sweep.submission.destinations import submit
-    from sweep.tuning.resuming import resume
-    from sweep.tuning.tuner import Tuning, tune
+    from sweep import steps as steps
+    from sweep.analysis.output.exports import export as export
+    from sweep.analysis.output.figures import plot as plot
+    from sweep.analysis.output.live import serve as serve
+    from sweep.analysis.output.paper_table import Table as Table
+    from sweep.analysis.output.paper_table import table as table
+    from sweep.analysis.output.reporting import report as report
+    from sweep.analysis.reading.loading import load as load
+    from sweep.analysis.statistics.comparison import Comparison as Comparison
+    from sweep.analysis.statistics.comparison import compare as compare
+    from sweep.analysis.statistics.importance import importance as importance
+    from sweep.analysis.statistics.summaries import summary as summary
+    from sweep.inspection.checking import check as check
+    from sweep.inspection.planning import plan as plan
+    from sweep.inspection.replay import replay as replay
+    from sweep.optimize.minimization import minimize as minimize
+    from sweep.papers.scorecard import reproduce as reproduce
+    from sweep.run.launch import launch as launch
+    from sweep.run.progress.status import status as status
+    from sweep.submission.destinations import submit as submit
+    from sweep.tuning.resuming import resume as resume
+    from sweep.tuning.tuner import Tuning as Tuning
+    from sweep.tuning.tuner import tune as tune
 
-__all__ = [
-    "Comparison",
-    "InputError",
-    "RunError",
-    "Table",
-    "Tuning",
-    "check",
-    "compare",
-    "export",
-    "importance",
-    "launch",
-    "load",
-    "minimize",
-    "plan",
-    "plot",
-    "replay",
-    "report",
-    "reproduce",
-    "resume",
-    "serve",
-    "status",
-    "steps",
-    "submit",
-    "summary",
-    "table",
-    "tune",
-]
-
-_HOMES = {
+_NAMES_BY_MODULE = {
     "sweep.analysis.statistics.comparison": ("Comparison", "compare"),
     "sweep.analysis.output.paper_table": ("Table", "table"),
     "sweep.analysis.output.live": ("serve",),
@@ -92,17 +68,18 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.
+    __all__ = ["InputError", "RunError", "steps"]
+    __all__ += [name for names in _NAMES_BY_MODULE.values() for name in names]
 
     def __getattr__(name: str) -> object:
         if name == "steps":
             return import_module("sweep.steps")
         if name == "__version__":
             return import_module("importlib.metadata").version("pso-sweep")
-        for module, names in _HOMES.items():
+        for module, names in _NAMES_BY_MODULE.items():
             if name in names:
                 return getattr(import_module(module), name)
         raise AttributeError(f"module 'sweep' has no attribute '{name}'")
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

@@ -18,6 +18,10 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def first_few(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
 def show(value: object) -> str:
     """A value much as a grid file spells it, cut short if it is long."""
     if isinstance(value, int) and value.bit_length() > 200:

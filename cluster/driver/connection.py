@@ -1,6 +1,5 @@
 """The pool's connection to the Ray driver, which runs in a thread or in another process."""
 
-import contextlib
 import json
 import os
 import queue
@@ -8,7 +7,8 @@ import socket
 import subprocess
 import tempfile
 import threading
-from multiprocessing.connection import Connection, Pipe
+from contextlib import suppress
+from multiprocessing.connection import Pipe
 from typing import Any
 
 from cluster.cleanup import clean_up, python_command
@@ -38,12 +38,14 @@ class DriverConnection:
 
     def close(self) -> None:
         self._outbox.put(None)
-        _shut_down(self._connection)
+        # Wake whoever is blocked on either end, which closing alone does not.
+        with suppress(OSError), socket.socket(fileno=os.dup(self._connection.fileno())) as end:
+            end.shutdown(socket.SHUT_RDWR)
         self._sender.join()
         self._connection.close()
 
     def _send_all(self) -> None:
-        with contextlib.suppress(OSError):
+        with suppress(OSError):
             while (request := self._outbox.get()) is not None:
                 self._connection.send(request)
 
@@ -87,7 +89,7 @@ class DriverProcess(DriverConnection):
         super().close()
         assert self._process.stdin is not None
         self._process.stdin.close()
-        with contextlib.suppress(subprocess.TimeoutExpired):
+        with suppress(subprocess.TimeoutExpired):
             self._process.wait(15)
         if self._process.returncode != 0:
             clean_up(self._process.pid, self._folder)
@@ -99,9 +101,3 @@ class DriverProcess(DriverConnection):
         tail = os.pread(self._log.fileno(), 4000, max(0, size - 4000))
         lines = tail.decode(errors="replace").strip().splitlines()
         return f"; its last output was: {lines[-1][:400]}" if lines else ""
-
-
-def _shut_down(connection: Connection) -> None:
-    """Wake whoever is blocked on either end, which closing alone does not."""
-    with contextlib.suppress(OSError), socket.socket(fileno=os.dup(connection.fileno())) as end:
-        end.shutdown(socket.SHUT_RDWR)

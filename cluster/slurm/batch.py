@@ -10,12 +10,9 @@ from cluster.work import ClusterError
 MAX_NODES = 10_000
 
 _REFUSED = {
-    "--nodes": "give --nodes to sweep",
-    "-N": "give --nodes to sweep",
-    "--time": "give --time to sweep",
-    "-t": "give --time to sweep",
-    "--array": "one job runs the whole grid",
-    "-a": "one job runs the whole grid",
+    **dict.fromkeys(["--nodes", "-N"], "give --nodes to sweep"),
+    **dict.fromkeys(["--time", "-t"], "give --time to sweep"),
+    **dict.fromkeys(["--array", "-a"], "one job runs the whole grid"),
     "--wrap": "the job runs the grid",
 }
 _RESOURCE_OPTIONS = (
@@ -43,23 +40,18 @@ def seconds_in(time: str) -> int | None:
 def job_options(name: str, nodes: int, time: str, extra: Iterable[str]) -> list[str]:
     """All of a job's options, one word each. The user's come last, so they win."""
     if type(nodes) is not int or not 1 <= nodes <= MAX_NODES:
-        raise ClusterError(
-            f"--nodes must be a whole number from 1 to {MAX_NODES:,}, not {nodes!r}."
-        )
+        raise ClusterError(f"--nodes must be an integer from 1 to {MAX_NODES:,}, not {nodes!r}.")
     if not seconds_in(time):
         raise ClusterError(
             f"--time must be MINUTES, HOURS:MINUTES:SECONDS or DAYS-HOURS, not {time!r}."
         )
     user_options = _joined(extra)
+    sets_resources = any(option.startswith(_RESOURCE_OPTIONS) for option in user_options)
     return [
         "--job-name=sweep-" + re.sub(r"[^\w.-]", "_", name)[:60],
         f"--nodes={nodes}",
         f"--time={time}",
-        *(
-            []
-            if any(option.startswith(_RESOURCE_OPTIONS) for option in user_options)
-            else ["--exclusive"]
-        ),
+        *([] if sets_resources else ["--exclusive"]),
         "--requeue",
         "--no-kill",  # The job outlives the loss of any node but its first.
         "--open-mode=append",

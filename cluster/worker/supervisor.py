@@ -179,11 +179,10 @@ def supervise(payload: JobPayload, batch: bytes) -> Reply:
     """Run one batch in this worker's child, which is started if need be."""
     global _child
     child, _child = _child, None
-    if child is not None and (
-        child.run_id != payload["run_id"] or child.process.poll() is not None
-    ):
-        if child.process.poll() is None:
-            child.stop()
+    if child is not None and child.process.poll() is not None:
+        child = None
+    if child is not None and child.run_id != payload["run_id"]:
+        child.stop()
         child = None
     if child is None:
         try:

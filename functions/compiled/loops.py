@@ -51,14 +51,14 @@ lower_builtin(fast_range, types.Integer, types.Integer)(emit_loop)
 
 
 @lower_builtin(select, types.boolean, types.Integer, types.Integer)
-def _lower_pick(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _lower_select(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     chosen = builder.select(*values)
     chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
     return chosen
 
 
 @lower_builtin(unlikely, types.boolean)
-def _lower_rarely(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _lower_unlikely(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     bit = ir.IntType(1)
     kind = ir.FunctionType(bit, [bit, bit])
     expect = builder.module.declare_intrinsic("llvm.expect.i1", fnty=kind)

@@ -108,13 +108,6 @@ def cos_pi(x: Vector) -> Vector:
 
 
 @step
-def tan_pi(x: Vector) -> Vector:
-    """tan(pi x). Of x from U(0, 1) it is a Cauchy variate."""
-    r = x - rint(x)
-    return sin_pi_reduced(r) / sin_pi_reduced(0.5 - absolute(r))
-
-
-@step
 def octaves(z: Vector, frequency: float, weight: float, count: int) -> Vector:
     """sum_{k < count} weight 2^-k sin^2(pi frequency 3^k z), by the triple-angle formula."""
     turns = fma(z, frequency, negative(rint(z * frequency)))

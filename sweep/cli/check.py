@@ -1,5 +1,3 @@
-"""The `sweep check` command."""
-
 import textwrap
 from typing import Annotated
 

@@ -1,5 +1,3 @@
-"""The `sweep importance` command."""
-
 from typing import Unpack
 
 from sweep.analysis.options import ImportanceOptions

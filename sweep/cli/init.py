@@ -1,5 +1,3 @@
-"""The `sweep init` command."""
-
 import shlex
 import sys
 from importlib.resources import files

@@ -1,5 +1,3 @@
-"""The `sweep list` command."""
-
 from __future__ import annotations
 
 import json

@@ -1,5 +1,3 @@
-"""The `sweep plan` command."""
-
 import json
 from dataclasses import asdict
 from pathlib import Path

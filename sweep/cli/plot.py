@@ -1,5 +1,3 @@
-"""The `sweep plot` command."""
-
 from pathlib import Path
 from typing import Annotated, Any, Unpack, get_args
 

@@ -1,5 +1,3 @@
-"""The `sweep replay` command."""
-
 from typing import Annotated
 
 import typer

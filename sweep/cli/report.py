@@ -1,5 +1,3 @@
-"""The `sweep report` command."""
-
 from typing import Annotated, Unpack
 
 import typer

@@ -1,5 +1,3 @@
-"""The `sweep reproduce` command."""
-
 from typing import Annotated, Unpack
 
 import typer

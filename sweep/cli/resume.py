@@ -1,5 +1,3 @@
-"""The `sweep resume` command."""
-
 from typing import Annotated, Unpack
 
 import typer

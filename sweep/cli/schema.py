@@ -1,5 +1,3 @@
-"""The `sweep schema` command."""
-
 import json
 
 

@@ -1,5 +1,3 @@
-"""The `sweep serve` command."""
-
 from typing import Annotated, Unpack
 
 import typer

@@ -1,5 +1,3 @@
-"""The `sweep status` command."""
-
 import json
 from dataclasses import asdict
 from typing import Annotated

@@ -1,5 +1,3 @@
-"""The `sweep submit` command."""
-
 import shlex
 import sys
 from typing import Annotated, Any, Unpack

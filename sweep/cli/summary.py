@@ -1,5 +1,3 @@
-"""The `sweep summary` command."""
-
 from typing import Annotated, Unpack
 
 import typer

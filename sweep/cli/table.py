@@ -1,5 +1,3 @@
-"""The `sweep table` command."""
-
 from typing import Annotated, Any, Unpack
 
 import typer

@@ -46,7 +46,6 @@ class _GridInput(NamedTuple):
     base: Path
     errors: GridErrors
     code: Sequence[Any] = ()
-    stored: Stored | None = None
 
 
 def load_grid(source: GridSource, overrides: Overrides = ()) -> Grid:
@@ -63,7 +62,7 @@ def restore_grid(
 
     The code is sought where the grid lay or, if that folder is gone, in the working directory.
     """
-    return _build(_saved_input(saved, overrides)._replace(stored=stored))[0]
+    return _build(_saved_input(saved, overrides), stored)[0]
 
 
 def load_space(source: GridSource, overrides: Overrides = ()) -> SearchSpace:
@@ -75,7 +74,7 @@ def restore_space(
     saved: Mapping[str, Any], overrides: Overrides = (), stored: Stored | None = None
 ) -> SearchSpace:
     """As `restore_grid`, for a grid that was tuned."""
-    return SearchSpace(*_build(_saved_input(saved, overrides)._replace(stored=stored), tuning=True))
+    return SearchSpace(*_build(_saved_input(saved, overrides), stored, tuning=True))
 
 
 def _read_input(source: GridSource, overrides: Overrides) -> _GridInput:
@@ -103,8 +102,10 @@ def _saved_input(saved: Mapping[str, Any], overrides: Overrides) -> _GridInput:
     )
 
 
-def _build(source: _GridInput, tuning: bool = False) -> tuple[Grid, Expansion]:
-    document, settings, name, base, errors, code, stored = source
+def _build(
+    source: _GridInput, stored: Stored | None = None, tuning: bool = False
+) -> tuple[Grid, Expansion]:
+    document, settings, name, base, errors, code = source
     document, settings = plain = _plain([document, settings])
     sources = CodeSources(base, name_functions(plain, base), code, stored)
     overrides = [Override.of(key, value) for key, value in settings]

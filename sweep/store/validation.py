@@ -8,6 +8,7 @@ from sweep.store.backends.local import LOCK, UNFINISHED, WRITERS
 from sweep.store.launches import record_names
 from sweep.store.manifest import MANIFEST, find_manifest
 from sweep.store.parts.reader import PART
+from sweep.text import first_few
 
 _HARMLESS = {LOCK, WRITERS, ".DS_Store", ".gitignore", ".gitkeep"}
 
@@ -26,12 +27,12 @@ def check_directory(folder: Folder) -> None:
         strays = [n for n in names if not n.startswith(("_", ".")) and not PART.fullmatch(n)]
         if strays:
             raise InputError(
-                f"{folder.location} holds other files ({_some(strays)}), which pandas would "
+                f"{folder.location} holds other files ({first_few(strays)}), which pandas would "
                 "take for results. Move them, or start their names with an underscore."
             )
     elif others:
         raise InputError(
-            f"{folder.location} holds other files ({_some(others)}) and is not a results "
+            f"{folder.location} holds other files ({first_few(others)}) and is not a results "
             "directory. Choose a new or empty one with --out."
         )
     elif outer := next(filter(_holds_a_sweep, folder.enclosing()), None):
@@ -45,7 +46,3 @@ def _holds_a_sweep(folder: Folder) -> bool:
     with suppress(OSError):  # A user may have no right to read the folders above their own.
         return folder.read(MANIFEST) is not None or bool(record_names(folder))
     return False
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

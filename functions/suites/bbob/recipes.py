@@ -12,8 +12,8 @@ import numpy as np
 
 from functions.compiled.structs import Row, Table
 from functions.suites.bbob import generator, stages
-from functions.suites.engine import bases, shared, transformations
-from functions.suites.engine.elementary import log, power, ramp
+from functions.suites.engine import bases, coefficients, transformations
+from functions.suites.engine.elementary import log, power, unit_linspace
 from functions.suites.engine.recipe import Recipe, Segment
 
 _SEED_OF = {4: 3, 18: 17}
@@ -35,7 +35,7 @@ class _Bbob(Recipe):
         return generator.rotation(self.n, self.seed)
 
     def L(self, condition: float) -> Row:
-        return power(condition, 0.5 * ramp(self.n))
+        return power(condition, 0.5 * unit_linspace(self.n))
 
     def RLQ(self, condition: float) -> Table:
         return generator.product(self.R() * self.L(condition), self.Q())
@@ -55,7 +55,7 @@ class _Bbob(Recipe):
         return self.map(transformations.oscillate, z)
 
     def skewed(self, z: Segment, beta: float) -> Segment:
-        return self.map(transformations.skew, z, weights=beta * ramp(self.n))
+        return self.map(transformations.skew, z, weights=beta * unit_linspace(self.n))
 
     def penalize(self, factor: float) -> None:
         self.add(bases.penalty, self.x, factor=factor)
@@ -73,7 +73,7 @@ def _sphere(f: _Bbob) -> None:
 
 
 def _separable_ellipsoid(f: _Bbob) -> None:
-    f.add(bases.quadratic, f.oscillated(f.shifted()), weights=shared.ellipsoid(f.n))
+    f.add(bases.quadratic, f.oscillated(f.shifted()), weights=coefficients.ellipsoid(f.n))
 
 
 def _separable_rastrigin(f: _Bbob) -> None:
@@ -102,7 +102,7 @@ def _attractive_sector(f: _Bbob) -> None:
 def _step_ellipsoid(f: _Bbob) -> None:
     smooth = f.rotate(f.shifted(), f.LQ(10))
     z = f.rotate(f.map(transformations.terrace, smooth), f.R())
-    f.add(bases.quadratic, z, weights=power(100.0, ramp(f.n)))
+    f.add(bases.quadratic, z, weights=power(100.0, unit_linspace(f.n)))
     f.add(stages.plateau, smooth)
     f.penalize(1.0)
 
@@ -116,17 +116,17 @@ def _rotated_rosenbrock(f: _Bbob) -> None:
 
 
 def _ellipsoid(f: _Bbob) -> None:
-    f.add(bases.quadratic, f.oscillated(f.rotated()), weights=shared.ellipsoid(f.n))
+    f.add(bases.quadratic, f.oscillated(f.rotated()), weights=coefficients.ellipsoid(f.n))
 
 
 def _discus(f: _Bbob) -> None:
-    f.add(bases.quadratic, f.oscillated(f.rotated()), weights=shared.discus(f.n))
+    f.add(bases.quadratic, f.oscillated(f.rotated()), weights=coefficients.discus(f.n))
 
 
 def _bent_cigar(f: _Bbob) -> None:
     R, x_opt = f.R(), generator.optimal_point(f.n, f.seed + _SECOND_SEED)
     z = f.rotate(f.skewed(f.rotate(f.shift(f.x, x_opt), R), 0.5), R)
-    f.add(bases.quadratic, z, weights=shared.bent_cigar(f.n))
+    f.add(bases.quadratic, z, weights=coefficients.bent_cigar(f.n))
 
 
 def _sharp_ridge(f: _Bbob) -> None:
@@ -136,7 +136,7 @@ def _sharp_ridge(f: _Bbob) -> None:
 
 
 def _different_powers(f: _Bbob) -> None:
-    f.add(bases.different_powers, f.rotated(), weights=2.0 + 4.0 * ramp(f.n))
+    f.add(bases.different_powers, f.rotated(), weights=2.0 + 4.0 * unit_linspace(f.n))
 
 
 def _rastrigin(f: _Bbob) -> None:
@@ -166,7 +166,7 @@ def _schwefel(f: _Bbob) -> None:
 def _gallagher(f: _Bbob, count: int, first_condition: float, bound: float) -> None:
     """The first peak is the optimum. The others' centres lie between -bound and bound."""
     n, Q = f.n, f.Q()
-    heights = np.append(10.0, 1.1 + 8.0 * ramp(count - 1))
+    heights = np.append(10.0, 1.1 + 8.0 * unit_linspace(count - 1))
     conditions = np.append(first_condition, power(1000.0, generator.ranks(count - 1, f.seed)))
     orders = np.array([generator.ranks(n, f.seed + 1000 * peak) for peak in range(count)])
     steepness = np.sqrt(power(conditions[:, None], orders - 0.5) / (2 * n))
@@ -186,14 +186,14 @@ def _gallagher(f: _Bbob, count: int, first_condition: float, bound: float) -> No
 
 
 def _katsuura(f: _Bbob) -> None:
-    shared.add_katsuura(f, f.rotate(f.shifted(), f.RLQ(100)))
+    coefficients.add_katsuura(f, f.rotate(f.shifted(), f.RLQ(100)))
     f.penalize(1.0)
 
 
 def _lunacek(f: _Bbob) -> None:
     signs = np.where(generator.normal(f.n, f.seed) < 0.0, -1.0, 1.0)
     z = f.shift(f.x, 1.25 * signs)
-    shared.add_funnels(f, z, 2.0 * signs)
+    coefficients.add_funnels(f, z, 2.0 * signs)
     f.add(bases.rastrigin, f.rotate(z, f.RLQ(100) * (2.0 * signs)), factor=0.0)
     f.penalize(1e4)
 

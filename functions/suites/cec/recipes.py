@@ -20,7 +20,7 @@ from functions.suites.cec.definitions import (
     Unrotated,
     singles,
 )
-from functions.suites.engine import bases, shared
+from functions.suites.engine import bases, coefficients
 from functions.suites.engine.recipe import Recipe, Segment
 
 # Each base function's stage, and the scale that maps the bounds of +-100 to its usual ones.
@@ -39,9 +39,9 @@ _PLAIN = {
     Base.ZAKHAROV: (bases.zakharov, 1.0),
 }
 _QUADRATIC = {
-    Base.BENT_CIGAR: shared.bent_cigar,
-    Base.DISCUS: shared.discus,
-    Base.ELLIPSOID: shared.ellipsoid,
+    Base.BENT_CIGAR: coefficients.bent_cigar,
+    Base.DISCUS: coefficients.discus,
+    Base.ELLIPSOID: coefficients.ellipsoid,
 }
 
 
@@ -101,7 +101,7 @@ def _add_base(f: Recipe, base: Base, z: Segment) -> None:
     elif base is Base.GRIEWANK:
         f.add(bases.griewank, z, 6.0, 1.0 / (math.pi * np.sqrt(np.arange(1.0, z.length + 1))))
     elif base is Base.KATSUURA:
-        shared.add_katsuura(f, z, 0.05)
+        coefficients.add_katsuura(f, z, 0.05)
     elif base is Base.LEVY_AT_ONE:
         _add_base(f, Base.LEVY, f.shift(z, 1.0))
     else:
@@ -114,5 +114,5 @@ def _lunaceks_scale(shift: Row) -> Row:
 
 
 def _add_lunacek(f: Recipe, z: Segment, scale: Row, rippled: Segment, ripples: Row | float) -> None:
-    shared.add_funnels(f, z, scale)
+    coefficients.add_funnels(f, z, scale)
     f.add(bases.rastrigin, rippled, ripples, factor=0.0)

@@ -48,6 +48,6 @@ def power(x: ArrayLike, y: ArrayLike) -> Row:
     return _mapped(_exp, log(x) * np.asarray(y))
 
 
-def ramp(n: int) -> Row:
-    """n even steps from 0 to 1."""
+def unit_linspace(n: int) -> Row:
+    """n evenly spaced numbers from 0 to 1."""
     return np.arange(n) / (n - 1)

@@ -143,7 +143,7 @@ def read_block(side: str, number: int, source: GivenValue, context: BlockContext
         given_samples = None if match("samples", parameters) else _pop_samples(own, overrides)
         drawn = context.tuning
         if given_samples:
-            drawn, samples = True, 1  # If the count is a mistake, the ranges are none.
+            drawn, samples = True, 1  # A wrong count must not make the ranges wrong too.
             with errors.at(given_samples.place):
                 samples = scalar(given_samples.value, SAMPLES)
                 drawn = context.tuning or samples is not None

@@ -28,7 +28,7 @@ class GridErrors:
 
     @contextmanager
     def at(self, place: KeyPath) -> Iterator[None]:
-        """Note an InputError as a mistake at `place`, and go on."""
+        """Note an InputError under the key at `place`, and go on."""
         try:
             yield
         except InputError as error:

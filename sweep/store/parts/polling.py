@@ -1,7 +1,6 @@
 """Keeping up with a directory by reading only the files that have changed."""
 
 from collections.abc import Hashable, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +10,10 @@ import pyarrow.compute as pc
 from sweep.store.columns import result_schema
 from sweep.store.errors import reading_from
 from sweep.store.parts.deduplication import Hashes, Mask, SeenRows, hashes
-from sweep.store.parts.reader import PartReader, wanted_rows
+from sweep.store.parts.reader import PartReader, wanted_rows, with_relisting
 
 _STATE = ("trial_id", "finished_at", "revision", "label", "function_label")
 """A row that is run again or edited differs in one of these."""
-
-_RELISTINGS = 50
 
 
 class Delta(NamedTuple):
@@ -52,10 +49,7 @@ class PartPoller:
 
     def poll(self) -> Delta:
         with reading_from(self._parts.folder):
-            for _ in range(_RELISTINGS):
-                with suppress(FileNotFoundError):  # Its rows have moved to a file that is newer.
-                    return self._poll()
-            return self._poll()
+            return with_relisting(self._poll)
 
     def _poll(self) -> Delta:
         listing, schema = self._parts.survey()

@@ -6,8 +6,9 @@ A row can be in two files. The later one counts, in the order that `file_order` 
 import errno
 import math
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -27,6 +28,7 @@ SIDE_SUFFIX = ".pq"
 PART = re.compile(r"part-(\d{6,})(?:-([0-9a-f]{20}))?(?:-(\d{6,}))?\.(?:parquet|pq)")
 """A number, the launch that wrote it (none in format 1), and an entry's place in a journal."""
 
+T = TypeVar("T")
 Listing = dict[str, Hashable]
 """Files in the order of `file_order`, each with its version."""
 
@@ -83,10 +85,7 @@ class PartReader:
 
     def survey(self) -> tuple[Listing, pa.Schema | None]:
         """A listing, and a schema that fits all the rows. The schema is None without files."""
-        for _ in range(_RELISTINGS):
-            with suppress(FileNotFoundError):
-                return self._survey()
-        return self._survey()
+        return with_relisting(self._survey)
 
     def tables(
         self, columns: Sequence[str] | None = None, where: ds.Expression | None = None
@@ -189,6 +188,14 @@ class PartReader:
             yield fragment
             if not self.folder.was_unchanged(name, file):
                 raise ValueError("it was replaced while it was read")
+
+
+def with_relisting(read: Callable[[], T]) -> T:
+    """Repeat a read if a file that it listed has gone, since its rows are then in a newer file."""
+    for _ in range(_RELISTINGS):
+        with suppress(FileNotFoundError):
+            return read()
+    return read()
 
 
 def file_order(name: str) -> tuple[int, str, float, str]:

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from sweep.errors import InputError
-from sweep.text import did_you_mean, show
+from sweep.text import did_you_mean, first_few, show
 from sweep.usercode.code import MAIN, FunctionReference, UnpickledFunctions, UserCode
 from sweep.usercode.discover.stale_modules import edited_since_start, stale_names
 from sweep.usercode.sources.bundle import BundleCollector, digest
@@ -30,7 +30,7 @@ def find_code(
     names: str | Mapping[str, str],
     base: Path,
     data: Sequence[Path] = (),
-    live: PassedFunctions | None = None,
+    passed: PassedFunctions | None = None,
 ) -> UserCode:
     """Find the code that a grid in `base` names: one function, or one for each of some roles.
 
@@ -38,13 +38,13 @@ def find_code(
     functions that no file holds. If it uses other files, a second hash follows a plus sign.
     """
     names = {MAIN: names} if isinstance(names, str) else names
-    live = live or {}
+    passed = passed or {}
     collector = BundleCollector(data)
     references, hashes, objects = [], {}, {}
     for role, name in names.items():
-        if name.startswith("__main__:") and name in live:
+        if name.startswith("__main__:") and name in passed:
             references.append(FunctionReference(role, name, None))
-            objects[role] = live[name]
+            objects[role] = passed[name]
             continue
         reference, path = _resolve(role, name, base)
         references.append(reference)
@@ -63,10 +63,8 @@ def find_code(
         from sweep.usercode.pickling.pickler import FunctionPickler, identify
 
         pickler = FunctionPickler(objects)
-        code, original = (
-            replace(code, pickled=pickler.pickled),
-            UnpickledFunctions(objects, pickler.generators),
-        )
+        code = replace(code, pickled=pickler.pickled)
+        original = UnpickledFunctions(objects, pickler.generators)
         _collect_reached(pickler.modules, collector)
         for found in pickler.references:
             collector.add_referenced(found, None, base)
@@ -90,22 +88,18 @@ def find_code(
     caveats = []
     if left_out := collector.left_out():
         caveats.append(
-            f"{code.name} seems to use {_first_few(left_out)}. What `files` does not list is not "
+            f"{code.name} seems to use {first_few(left_out)}. What `files` does not list is not "
             "shipped or stored, and an edit of it goes unnoticed."
         )
     space = code.space
-    passed = any(name in live for name in names.values())
-    stale = dict(stale_names(space.modules)) if space and passed else {}
-    in_files = (
-        any(reference.module in code.bundle.modules for reference in references)
-        if code.bundle
-        else False
-    )
+    from_caller = any(name in passed for name in names.values())
+    stale = dict(stale_names(space.modules)) if space and from_caller else {}
+    in_files = code.bundle and any(each.module in code.bundle.modules for each in references)
     if in_files or any(map(edited_since_start, stale.values())):
         original = None
     if stale:
         caveats.append(
-            f"In this session, {_first_few([*stale])} differs from what its file gives. "
+            f"In this session, {first_few([*stale])} differs from what its file gives. "
             + ("A serial run takes the session's, and workers " if original else "Trials ")
             + "take the file's, which is what the revision covers."
         )
@@ -232,7 +226,3 @@ def _installed_revision(code: UserCode, reference: FunctionReference) -> str:
     if file := getattr(inspect.getmodule(code.load(reference.role)), "__file__", None):
         total.update(Path(file).read_bytes())
     return total.hexdigest()
-
-
-def _first_few(names: list[str]) -> str:
-    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

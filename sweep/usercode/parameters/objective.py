@@ -14,29 +14,14 @@ from sweep.usercode.parameters.signature import REQUIRED, missing
 BOUNDS = ("lower", "upper")
 DOMAIN_PARAMETERS = (
     Parameter("dimensions", int, None, "number of variables", 1, MAX_DIMENSIONS),
-    Parameter(
-        "lower",
-        float,
-        REQUIRED,
-        "lower bound, or one for each variable",
-        -MAX_MAGNITUDE,
-        MAX_MAGNITUDE,
-    ),
-    Parameter(
-        "upper",
-        float,
-        REQUIRED,
-        "upper bound, or one for each variable",
-        -MAX_MAGNITUDE,
-        MAX_MAGNITUDE,
+    *(
+        Parameter(name, float, REQUIRED, meaning, -MAX_MAGNITUDE, MAX_MAGNITUDE)
+        for name in BOUNDS
+        for meaning in [f"{name} bound, or one for each variable"]
     ),
     Parameter("optimum", float, None, "the best possible value, from which `error` is measured"),
 )
-DOMAIN_COLUMNS = (
-    *(parameter.name for parameter in DOMAIN_PARAMETERS),
-    "lower_bounds",
-    "upper_bounds",
-)
+DOMAIN_COLUMNS = (*(each.name for each in DOMAIN_PARAMETERS), *(f"{b}_bounds" for b in BOUNDS))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -40,7 +40,7 @@ class Seeds:
                 if state["bit_generator"] == "MT19937":  # NumPy reads a list much faster.
                     state["state"]["key"] = state["state"]["key"].tolist()
                 self._undo(generator.set_state, state)
-                generator.seed(_words(number))
+                generator.seed([number >> shift & 0xFFFFFFFF for shift in range(0, 128, 32)])
             else:
                 bits = generator.bit_generator
                 self._undo(setattr, bits, "state", bits.state)
@@ -124,7 +124,3 @@ def _parts(thing: Any, modules: Mapping[str, ModuleType]) -> list[tuple[object, 
     except (AttributeError, ValueError):
         return []
     return parts
-
-
-def _words(number: int) -> list[int]:
-    return [number >> shift & 0xFFFFFFFF for shift in range(0, 128, 32)]

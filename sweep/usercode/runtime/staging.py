@@ -48,11 +48,8 @@ class StagedFiles:
 
     def readable(self, original: str) -> str:
         """A file with the bundle's version of this source, for tracebacks and `inspect`."""
-        return (
-            original
-            if self._uses_originals and self._holds(original)
-            else str(self._copied(original))
-        )
+        is_intact = self._uses_originals and self._holds(original)
+        return original if is_intact else str(self._copied(original))
 
     def data_changed(self) -> bool:
         """Whether data that the code may read has been edited since it was bundled."""

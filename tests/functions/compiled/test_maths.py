@@ -44,11 +44,10 @@ def test_power():
     np.testing.assert_allclose(found, x**2.7, rtol=2e-14)
 
 
-def test_cosine_and_tangent():
+def test_cosine():
     r = RNG.integers(-(2**29), 2**29, 800) / 2**30
     cosine = np.sin(np.pi * (0.5 - abs(r)))
     np.testing.assert_allclose(mapped(maths.cos_pi, r - 7), -cosine, rtol=1e-15)
-    np.testing.assert_allclose(mapped(maths.tan_pi, r + 3), np.sin(np.pi * r) / cosine, rtol=2e-15)
 
 
 def test_log():

@@ -1,4 +1,7 @@
-"""The constants of the base functions that both BBOB and CEC use."""
+"""The coefficients of the base functions that both the BBOB and the CEC benchmarks use.
+
+A `Recipe` is a benchmark function under construction, and a `Segment` one of its vectors.
+"""
 
 import math
 
@@ -7,13 +10,13 @@ from numpy.typing import ArrayLike
 
 from functions.compiled.structs import Row
 from functions.suites.engine import bases
-from functions.suites.engine.elementary import power, ramp
+from functions.suites.engine.elementary import power, unit_linspace
 from functions.suites.engine.recipe import Recipe, Segment
 
 
 def ellipsoid(n: int) -> Row:
-    """The weights of `quadratic`, as are the next two."""
-    return power(1e6, ramp(n))
+    """The weights w of sum w_i z_i^2, as are the results of the next two functions."""
+    return power(1e6, unit_linspace(n))
 
 
 def bent_cigar(n: int) -> Row:
