@@ -1,7 +1,11 @@
 """Calling back into Python from compiled code."""
 
 import ctypes
-from collections.abc import Callable
+import math
+import threading
+from collections.abc import Callable, Iterator
+from itertools import repeat
+from operator import attrgetter
 from typing import Any
 
 from llvmlite import ir
@@ -12,11 +16,44 @@ _Callback = ctypes.CFUNCTYPE(ctypes.c_double)
 
 
 class Callback:
-    """A function's address for `call_back`, valid while this lives. It must not raise."""
+    """A function's address for `call_back`, valid while this lives.
 
-    def __init__(self, function: Callable[[], float]) -> None:
-        self._native = _Callback(function)
+    What the function raises is passed to `fail`, and the call returns NaN. Left to ctypes, it would
+    be printed, and the call would return an arbitrary number.
+    """
+
+    def __init__(
+        self, function: Callable[[], float], fail: Callable[[BaseException], None]
+    ) -> None:
+        # After Ctrl-C in compiled code, Python raises on entering the next function, before any
+        # `try` in it. So ctypes calls none: it resumes a generator that waits inside its `try`.
+        generators = map(attrgetter("results"), repeat(_PerThread(function, fail)))
+        self._native = _Callback(map(next, generators).__next__)
         self.address = ctypes.c_void_p.from_buffer(self._native).value or 0
+
+
+class _PerThread(threading.local):
+    """A generator runs in one thread at a time, so each thread has its own."""
+
+    def __init__(
+        self, function: Callable[[], float], fail: Callable[[BaseException], None]
+    ) -> None:
+        self.results = _results(function, fail)
+        next(self.results)
+
+
+def _results(
+    function: Callable[[], float], fail: Callable[[BaseException], None]
+) -> Iterator[float]:
+    while True:
+        try:
+            yield math.nan
+            while True:
+                yield function()
+        except BaseException as error:
+            if isinstance(error, GeneratorExit) and not error.__traceback__.tb_next:  # type: ignore[union-attr]
+                raise  # The generator is being closed: `function` did not raise this.
+            fail(error)
 
 
 def call_back(address: int) -> float:

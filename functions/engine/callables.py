@@ -48,24 +48,20 @@ def _attach_python(
     exact_type = float if read is real_number else ()
 
     def call_function() -> float:
+        if STOP_REQUESTED:
+            raise KeyboardInterrupt
         try:
-            if STOP_REQUESTED:
-                raise KeyboardInterrupt
-            try:
-                value = function(argument(), **params) if params else function(argument())
-            except Exception as error:
-                if read is real_number:
-                    reject_if_vectorized(error, partial(function, **params), argument())
-                if not instance.errors_as_worst:
-                    raise
-                instance.errors += 1
-                return instance.worst
-            return value if isinstance(value, exact_type) else read(value)
-        except BaseException as error:  # ctypes would print it and carry on
-            instance.fail(error)
-            return math.nan
+            value = function(argument(), **params) if params else function(argument())
+        except Exception as error:
+            if read is real_number:
+                reject_if_vectorized(error, partial(function, **params), argument())
+            if not instance.errors_as_worst:
+                raise
+            instance.errors += 1
+            return instance.worst
+        return value if isinstance(value, exact_type) else read(value)
 
-    instance._callback = Callback(call_function)
+    instance._callback = Callback(call_function, instance.fail)
     instance.python_callback = instance._callback.address
     instance.use(_call_python)
 

@@ -102,14 +102,11 @@ def new_counter(
 def guarded_callback(counter: EvaluationCounter, function: Callable[[], None]) -> int:
     """An address from which compiled code can call `function`. What that raises ends the run."""
 
-    def guarded() -> float:
-        try:
-            function()
-        except BaseException as error:
-            counter.instance.fail(error)
+    def call() -> float:
+        function()
         return 0.0
 
-    counter._callbacks.append(Callback(guarded))
+    counter._callbacks.append(Callback(call, counter.instance.fail))
     return counter._callbacks[-1].address
 
 

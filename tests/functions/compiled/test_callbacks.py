@@ -1,0 +1,47 @@
+import ctypes
+import math
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+import numpy as np
+import pytest
+
+import sweep
+from functions.compiled.callbacks import Callback, call_back
+
+raise_signal = getattr(ctypes.CDLL(None), "raise")
+raise_signal.argtypes, raise_signal.restype = [ctypes.c_int], ctypes.c_int
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("calls_before", [0, 2])
+def test_ctrl_c_in_compiled_code_is_the_failure_of_the_next_callback(calls_before):
+    @numba.njit
+    def interrupted(address, number):
+        raise_signal(number)
+        return call_back(address)
+
+    failures = []
+    callback = Callback(lambda: 7.0, failures.append)
+    assert [call_back(callback.address) for _ in range(calls_before)] == [7.0] * calls_before
+    assert math.isnan(interrupted(callback.address, int(signal.SIGINT)))
+    assert [type(failure) for failure in failures] == [KeyboardInterrupt]
+    assert call_back(callback.address) == 7.0
+
+
+@pytest.mark.parametrize("kind", [StopIteration, GeneratorExit, SystemExit])
+def test_whatever_an_objective_raises_passes_through(kind):
+    def f(x):
+        raise kind
+
+    with pytest.raises(kind):
+        sweep.minimize(f, np.array([(0, 1)]))
+
+
+def test_two_threads_can_be_in_one_callback():
+    both = threading.Barrier(2, timeout=30)
+    callback = Callback(lambda: float(both.wait()), pytest.fail)
+    with ThreadPoolExecutor(2) as pool:
+        assert sorted(pool.map(call_back, [callback.address] * 2)) == [0.0, 1.0]
