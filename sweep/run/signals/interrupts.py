@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -31,11 +32,14 @@ class Interrupts:
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
             self._previous = {number: signal.signal(number, self._handle) for number in _SIGNALS}
+            self._callers_hook, sys.unraisablehook = sys.unraisablehook, self._report_unraisable
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         for number, handler in self._previous.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        if self._previous:
+            sys.unraisablehook = self._callers_hook
         if isinstance(error, KeyboardInterrupt) and signal.SIGTERM in self._received:
             raise SystemExit(128 + signal.SIGTERM) from None
 
@@ -68,11 +72,16 @@ class Interrupts:
         if self._received:
             raise KeyboardInterrupt
 
+    def _report_unraisable(self, unraisable: Any) -> None:
+        """Print no traceback for an interrupt that a finalizer lost: `check` raises it again."""
+        if not (self._received and unraisable.exc_type is KeyboardInterrupt):
+            self._callers_hook(unraisable)
+
     def _handle(self, number: int, frame: FrameType | None) -> None:
         # Only deferred signals count as repeats.
         if self._deferring or number not in self._received:
             self._received.append(number)
         if self._abort:
-            self._abort.trigger()
+            self._abort.trigger(number)
         if not self._deferring or len(self._received) >= _SIGNALS_TO_FORCE:
             self.check()

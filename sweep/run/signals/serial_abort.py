@@ -2,6 +2,7 @@
 
 import builtins
 import contextlib
+import math
 import os
 import signal
 import subprocess
@@ -12,7 +13,7 @@ from collections.abc import Callable
 from typing import Any, Self
 
 from functions.engine import stop_flag
-from sweep.run.signals import watchdog
+from sweep.run.signals import leftovers, watchdog
 
 GRACE_SECONDS = 2.0
 """The time left for `finally` blocks, before the interrupt is raised repeatedly."""
@@ -37,7 +38,7 @@ class SerialAbort:
         self._since, self._resend, self._callers_handlers = since, resend, handlers
         self._triggered, self._exited = False, threading.Event()
         self._descendants: list[Any] = []
-        self._listed = False
+        self._listed, self._launch_time = False, math.inf
 
     def __enter__(self) -> Self:
         self._launch_age = time.monotonic() - self._since + 0.02
@@ -56,16 +57,19 @@ class SerialAbort:
         )
         self._thread = threading.Thread(target=self._escalate, name="serial abort", daemon=True)
         self._thread.start()
+        self._earlier_threads = set(threading.enumerate())
         _active.append(self)
         return self
 
-    def trigger(self) -> None:
+    def trigger(self, number: int) -> None:
         """Stop compiled loops and list our descendants, before an exception can orphan any."""
         if not self._triggered:
+            self._deadline, self._exit_code = time.monotonic() + EXIT_SECONDS, 128 + number
             self._triggered = True
             stop_flag.STOP_REQUESTED.append(True)
         # Two threads get here. The main one must not raise while the other is still listing.
         if not self._listed:
+            self._launch_time = watchdog.launch_time(self._watchdog.pid, self._launch_age)
             self._descendants.extend(self._find_descendants())
             self._listed = True
 
@@ -74,30 +78,45 @@ class SerialAbort:
         self._exited.set()
         signal.set_wakeup_fd(self._callers_pipe)
         if self._triggered:
-            watchdog.kill(self._descendants + self._find_descendants())
+            self._descendants += self._find_descendants()
+            watchdog.kill(self._descendants)
         with self._watchdog:
             self._watchdog.kill()
             self._thread.join()
         stop_flag.STOP_REQUESTED.clear()
+        threads = set(threading.enumerate()) - self._earlier_threads
+        if self._triggered and (threads or self._descendants):
+            if not self._interactive:
+                leftovers.limit_shutdown(self._deadline, self._exit_now)
+            leftovers.wait_for(threads, min(self._deadline, time.monotonic() + GRACE_SECONDS))
 
     def _find_descendants(self) -> list[Any]:
-        return watchdog.descendants(os.getpid(), self._launch_age, self._watchdog.pid)
+        return watchdog.descendants(os.getpid(), self._launch_time, self._watchdog.pid)
 
     def _escalate(self) -> None:
         """Wait for the watchdog to report a signal, then repeat the interrupt, and at last exit."""
         assert self._watchdog.stdout
         for number in os.read(self._watchdog.stdout.fileno(), 1):
-            deadline = time.monotonic() + EXIT_SECONDS
-            self.trigger()
+            self.trigger(number)
             self._exited.wait(GRACE_SECONDS)
             while not self._exited.wait(0.1):
                 self._resend(number)
                 may_exit = number == signal.SIGTERM or not self._interactive
-                if may_exit and time.monotonic() > deadline:
-                    watchdog.kill([*self._descendants, *self._find_descendants(), self._watchdog])
-                    with contextlib.suppress(OSError):
-                        os.write(2, f"{watchdog.EXIT_MESSAGE}\n".encode())
-                    os._exit(128 + number)
+                if may_exit and time.monotonic() > self._deadline:
+                    self._exit_now()
+
+    def _exit_now(self) -> None:
+        with contextlib.suppress(OSError):
+            os.write(2, f"{watchdog.EXIT_MESSAGE}\n".encode())
+        self._watchdog.kill()
+        processes = self._descendants + self._find_descendants()
+        running = [process.pid for process in processes if process.is_running()]
+        # No other thread may run from here on: that of a pool would replace the killed workers.
+        sys.setswitchinterval(60)
+        for pid in running:
+            with contextlib.suppress(OSError):
+                os.kill(pid, signal.SIGKILL)
+        os._exit(self._exit_code)
 
 
 def _before_fork() -> None:

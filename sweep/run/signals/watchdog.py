@@ -22,18 +22,26 @@ EXIT_MESSAGE = (
 )
 
 
+def launch_time(watchdog: int, launch_age: float) -> float:
+    """When the launch began, by psutil's clock, given how old it was at the watchdog's start."""
+    import psutil
+
+    with contextlib.suppress(psutil.Error):
+        return psutil.Process(watchdog).create_time() - launch_age
+    return float("inf")
+
+
 def descendants(parent: int, since: float, watchdog: int) -> list:
-    """The processes below `parent` that began at most `since` seconds before the watchdog."""
+    """The processes below `parent`, but for the watchdog, that began at `since` or later."""
     import psutil
 
     found = []
     with contextlib.suppress(psutil.Error):
-        start = psutil.Process(watchdog).create_time() - since
         for child in psutil.Process(parent).children():
             with contextlib.suppress(psutil.Error):
                 # multiprocessing's resource tracker cleans up after the others, then exits.
                 spared = child.pid == watchdog or "resource_tracker" in " ".join(child.cmdline())
-                if not spared and child.create_time() >= start:
+                if not spared and child.create_time() >= since:
                     found += [child, *child.children(recursive=True)]
     return found
 
@@ -45,7 +53,7 @@ def kill(processes: list) -> None:
 
 
 def main() -> None:
-    parent, since, interactive = int(sys.argv[1]), float(sys.argv[2]), sys.argv[3] == "True"
+    parent, launch_age, interactive = int(sys.argv[1]), float(sys.argv[2]), sys.argv[3] == "True"
     received: set[int] = set()
     while not received & {signal.SIGINT, signal.SIGTERM}:
         if select.select([0], [], [], 1)[0]:
@@ -57,6 +65,7 @@ def main() -> None:
     start = time.monotonic()
     os.write(1, bytes([signal.SIGTERM if signal.SIGTERM in received else signal.SIGINT]))
     site.main()  # For psutil. The script starts with -S, since most launches get no signal.
+    since = launch_time(os.getpid(), launch_age)
     processes = descendants(parent, since, os.getpid())
     for seconds in (CHILDREN_SECONDS, LAUNCH_SECONDS):
         time.sleep(max(0, start + seconds - time.monotonic()))
