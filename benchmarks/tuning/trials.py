@@ -54,4 +54,4 @@ def tuned(space: SearchSpace, budget: int, run: Runner | None = None) -> Setting
     for _ in stages.run(budget):
         pass
     assert stages.race.spent * stages.race.functions <= budget
-    return stages.finalists[0].setting
+    return stages.finalists[0].draw.setting

@@ -20,6 +20,8 @@ Limits = str | Sequence[float | None] | None
 
 TARGET = 1e-8
 PORT = 8765
+SELECT = Option("mean", "The statistic that makes a setting the best, and ranks contenders.")
+ALPHA = Option(0.05, "The significance level.")
 TOLERANCE = Option(0.0, "Errors below this count as zero, and so as ties.")
 
 
@@ -78,10 +80,7 @@ class ImportanceOptions(ValueOptions, total=False):
 class SelectionOptions(TypedDict, total=False):
     """How the best setting of each contender is selected."""
 
-    select: Annotated[
-        Statistic,
-        Option("mean", "The statistic that makes a setting the best, and ranks contenders."),
-    ]
+    select: Annotated[Statistic, SELECT]
     holdout: Annotated[
         bool, Option(False, "Choose the best setting on even trials, judge it on odd ones.")
     ]
@@ -156,7 +155,7 @@ class CompareOptions(StudyOptions, total=False):
         TestName,
         Option("mann-whitney", "Two-sided; wilcoxon pairs the trials that ran the same instance."),
     ]
-    alpha: Annotated[float, Option(0.05, "The significance level.")]
+    alpha: Annotated[float, ALPHA]
     correction: Annotated[
         Correction,
         Option("holm", "For multiple comparisons: Holm's over all tests, or per function."),

@@ -10,8 +10,8 @@ import typer
 from sweep.cli.flags import takes_flags
 from sweep.cli.launch import Out
 from sweep.cli.printing import print_warning
-from sweep.run.options import LaunchOptions
 from sweep.text import plural
+from sweep.tuning.options import TuneOptions
 
 if TYPE_CHECKING:
     from sweep.tuning.tuner import Tuning
@@ -25,7 +25,7 @@ def tune(
     ],
     out: Out = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    **options: Unpack[LaunchOptions],
+    **options: Unpack[TuneOptions],
 ) -> None:
     """Race a grid's settings to find the best over all its functions."""
     from sweep.tuning.tuner import tune
@@ -66,7 +66,7 @@ def _print_result(result: "Tuning", as_json: bool = False) -> None:
         print_warning(text)
     if result.failed:
         print(
-            f"{result.failed:,} failed, and ranked last. For the causes:\n"
+            f"{result.failed:,} failed. For the causes:\n"
             f"  {shell_command('status', result.directory)}",
             file=sys.stderr,
         )

@@ -24,27 +24,30 @@ from sweep.judge.trials import scores_of, standings_of
 SAME_BUDGET = 1.01
 """Budgets within this ratio are equal, since whole iterations rarely end on the same count."""
 _SAME_SAMPLE = 0.9
+_ENOUGH_POSITIONS = 3
 _KEYS = [PROBLEM, CONTENDER]
 
 
-def fairness_warnings(rows: pd.DataFrame, raced: bool = False, holdout: bool = False) -> list[str]:
-    """Every reason to doubt a comparison of these contenders.
+def fairness_warnings(
+    rows: pd.DataFrame, raced: bool = False, holdout: bool = False
+) -> dict[str, str]:
+    """Every reason to doubt a comparison of these contenders, by its kind.
 
     Args:
         raced: Whether `raced_samples` has already explained why the samples are unequal.
         holdout: Whether the settings were chosen on other trials than these.
     """
-    found = [
-        unequal_budgets(rows),
-        _unequal_stop_errors(rows),
-        _unshared_instances(rows),
-        None if raced else _unequal_samples(rows),
-        None if holdout else selection_bias(rows),
-        _frequent_failures(rows),
-        _unequal_bounds(rows),
-        _stuck_on_bounds(rows),
-    ]
-    return [warning for warning in found if warning]
+    found = {
+        "budgets": unequal_budgets(rows),
+        "stop errors": _unequal_stop_errors(rows),
+        "instances": _unshared_instances(rows),
+        "samples": None if raced else _unequal_samples(rows),
+        "selection": None if holdout else selection_bias(rows),
+        "failures": _frequent_failures(rows),
+        "leaving the bounds": _unequal_bounds(rows),
+        "stuck on a bound": _stuck_on_bounds(rows),
+    }
+    return {kind: warning for kind, warning in found.items() if warning}
 
 
 def unequal_budgets(rows: pd.DataFrame) -> str | None:
@@ -167,7 +170,7 @@ def _stuck_on_bounds(rows: pd.DataFrame) -> str | None:
     if ON_BOUND not in rows or not (rows[ON_BOUND] == 1).any():
         return None
     grouped = rows.groupby(_KEYS, observed=True)[ON_BOUND]
-    fraction = grouped.mean()
+    fraction = grouped.mean().where(grouped.count() >= _ENOUGH_POSITIONS)
     order = pd.Series(standings_of(rows, grouped.ngroup(), "median").order, fraction.index)
     best_inside = _by_problem(order.where(fraction <= 0.5)).transform("min")
     if (stuck := fraction[(fraction > 0.5) & (order > best_inside)]).empty:

@@ -9,6 +9,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from functions.engine.merit import merit
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Statistic = Literal["mean", "median"]
@@ -66,6 +68,18 @@ def trial_order(trials: Scores) -> Floats:
     """A number for each trial that is lower if it is better, and equal if it ties."""
     failed = np.isnan(trials.value)
     return dense_ranks(failed, np.where(failed, 0.0, trials.value), trials.violation)
+
+
+def merits(trials: Scores, evaluations: ArrayLike | None = None) -> Floats:
+    """The same order as one number that keeps the size of usable values, for a tuner's model.
+
+    If `evaluations` are given, as they should be under a `stop_error`, the trials with an error of
+    0 are ordered by those, and get -1 / evaluations. NaN remains a failure.
+    """
+    numbers = merit(trials.value, np.where(trials.violation < np.inf, trials.violation, 0), False)
+    if evaluations is None:
+        return numbers
+    return np.where(trials.value == 0, -1 / np.maximum(evaluations, 1), numbers)
 
 
 def counted(trials: Scores, groups: ArrayLike | None = None) -> NDArray[np.bool_]:

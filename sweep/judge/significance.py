@@ -6,6 +6,7 @@ import numpy as np
 import scipy  # It loads `stats` on first use, which takes as long as loading pandas.
 from numpy.typing import ArrayLike, NDArray
 
+from sweep.errors import InputError
 from sweep.judge import ranks as ranking
 from sweep.judge.order import Scores, trial_order
 
@@ -31,16 +32,36 @@ class FriedmanResult(NamedTuple):
 
 def compare_trials(a: Scores, b: Scores, paired: bool = False) -> TwoSampleResult:
     """Test two samples of trials in the judge's order: by Wilcoxon's test if they are paired."""
-    both = trial_order(Scores(*map(np.concatenate, zip(a, b, strict=True))))
-    first, second = np.split(both, [len(a.value)])
     if not paired:
-        return mann_whitney(first, second)
-    # A pair that is not of two finite values differs by more than any other, unless it ties.
+        return mann_whitney(*_joint_order(a, b))
+    return compare_differences(paired_differences(a, b)[None])
+
+
+def paired_differences(a: Scores, b: Scores) -> NDArray[np.float64]:
+    """By how much each trial of `a` is worse than its partner in `b`.
+
+    A pair that is not of two finite values differs by more than any other, unless it ties.
+    """
+    first, second = _joint_order(a, b)
     finite = np.isfinite(a.value) & np.isfinite(b.value)
-    return wilcoxon(
-        np.where(finite, a.value, np.where(first > second, np.inf, 0.0)),
-        np.where(finite, b.value, np.where(second > first, np.inf, 0.0)),
-    )
+    with np.errstate(over="ignore", invalid="ignore"):
+        differences = np.where(finite, a.value - b.value, np.copysign(np.inf, first - second))
+    return np.where(first == second, 0.0, differences)
+
+
+def compare_differences(differences: NDArray[np.float64]) -> TwoSampleResult:
+    """Wilcoxon's test of paired differences, with a row for each problem.
+
+    Their sizes are ranked within each problem, which puts all problems on one scale.
+    """
+    sizes = ranking.ranks(np.where(differences == 0, np.nan, np.abs(differences)))
+    signed = np.nan_to_num(np.sign(differences) * sizes).ravel()
+    return wilcoxon(signed, np.zeros_like(signed))
+
+
+def check_alpha(alpha: float) -> None:
+    if not 0 < alpha < 1:
+        raise InputError(f"alpha must lie between 0 and 1, not {alpha}")
 
 
 def verdict(p: float, effect: float, alpha: float) -> Literal["win", "tie", "loss"]:
@@ -118,6 +139,11 @@ def critical_difference(contenders: int, functions: int, alpha: float) -> float:
     """How far apart two mean ranks must lie to differ by Nemenyi's test."""
     quantile = scipy.stats.studentized_range.ppf(1 - alpha, contenders, np.inf) / np.sqrt(2)
     return float(quantile * np.sqrt(contenders * (contenders + 1) / (6 * functions)))
+
+
+def _joint_order(a: Scores, b: Scores) -> list[NDArray[np.float64]]:
+    both = trial_order(Scores(*map(np.concatenate, zip(a, b, strict=True))))
+    return np.split(both, [len(a.value)])
 
 
 def _ordered(values: ArrayLike) -> NDArray[np.float64]:

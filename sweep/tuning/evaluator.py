@@ -10,14 +10,13 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 import cluster
-from functions.engine.merit import merit
 from sweep.errors import RunError
 from sweep.grid import Grid, Record
 from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.model import Setting
+from sweep.judge import order
 from sweep.run.coordinator import coordinate, job_for
 from sweep.run.failures import FailureMonitor
-from sweep.run.options import LaunchOptions
 from sweep.run.progress.display import Progress, notify
 from sweep.run.progress.status import RACE_TOTAL, RACE_TRIALS
 from sweep.run.reconcile import reconcile
@@ -25,7 +24,8 @@ from sweep.run.recording.rows import RowBuilder
 from sweep.run.signals.interrupts import Interrupts
 from sweep.store import Results
 from sweep.store.writer import Store, writing_to
-from sweep.tuning.race import Request, Values
+from sweep.tuning.options import TuneOptions
+from sweep.tuning.race import Request, Values, largest_stop_error
 
 _COLUMNS = ("config_id", "trial", "best_value", "error", "evaluations")
 _SCALARS_ONLY = Record(curve=False, best_position=False)
@@ -38,10 +38,9 @@ class TrialOutcome(NamedTuple):
     """What trials are ranked by. NaN marks a failure."""
     error_or_value: float
     """The error or, where the optimum is unknown, the best value. Infinite if infeasible."""
-    evaluations: float
 
 
-_FAILURE = TrialOutcome(np.nan, np.nan, np.nan)
+_FAILURE = TrialOutcome(np.nan, np.nan)
 
 
 class TrialEvaluator:
@@ -52,13 +51,14 @@ class TrialEvaluator:
         space: SearchSpace,
         store: Store,
         pool: Callable[[], cluster.Pool],
-        options: LaunchOptions,
+        options: TuneOptions,
         progress: Progress,
         interrupts: Interrupts,
     ) -> None:
         """`pool` is called only if a trial has to run."""
         self._space, self._store, self._pool = space, store, pool
         self._options, self._progress, self._interrupts = options, progress, interrupts
+        self._stop_error = largest_stop_error(space)
         self._job = job_for(space.grid)
         self._causes: set[str] = set()
         self._outcomes: dict[str, dict[int, TrialOutcome]] = {}
@@ -167,18 +167,16 @@ class TrialEvaluator:
                 return np.full(len(rows), otherwise)
             return rows[name].fill_null(otherwise).to_numpy()
 
-        best = column("best_value", np.nan)
-        violation, maximized = column("violation", 0.0), column("maximized", False)
-        merits = merit(best, violation, maximized)
+        sense = np.where(column("maximized", False), -1.0, 1.0)
         known = rows["error"].is_valid().to_numpy()
-        error_or_value = np.where(known, column("error", np.nan), best)
-        worst = np.where(maximized & ~known, -np.inf, np.inf)
-        outcomes = zip(
-            np.where(np.isnan(merits), np.inf, merits).tolist(),
-            np.where((violation > 0) | np.isnan(error_or_value), worst, error_or_value).tolist(),
-            rows["evaluations"].to_pylist(),
-            strict=True,
+        errors = order.zero_solved(
+            column("error", np.nan), self._options["tolerance"], self._stop_error
         )
+        values = np.where(known, errors, sense * column("best_value", np.nan))
+        scores = order.scores(values, column("violation", 0.0))
+        spent = None if np.isnan(self._stop_error) else column("evaluations", 0)
+        shown = np.where(known, 1.0, sense) * scores.value
+        outcomes = zip(order.merits(scores, spent).tolist(), shown.tolist(), strict=True)
         keys = zip(rows["config_id"].to_pylist(), rows["trial"].to_pylist(), strict=True)
         for (config_id, trial), outcome in zip(keys, outcomes, strict=True):
             self._outcomes[config_id][trial] = TrialOutcome(*outcome)

@@ -3,16 +3,19 @@
 import json
 from collections.abc import Iterable, Sequence
 from hashlib import blake2b
+from typing import Any
 
 from sweep.errors import InputError
 from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.model import Setting
+from sweep.grid.sampling.regions import Region
 from sweep.run.progress.display import notify
 from sweep.run.recording.race_log import RACE, RaceLog, read_race
 from sweep.store import Results
 from sweep.store.writer import Store, writing_to
 from sweep.tuning.naming import setting_name
-from sweep.tuning.race import Allocation
+from sweep.tuning.options import TuneOptions
+from sweep.tuning.race import Allocation, Race
 from sweep.tuning.search import RoundPlanner
 from sweep.tuning.stages import Stages
 from sweep.tuning.verdict import holdout_tests, verdict
@@ -26,15 +29,18 @@ _LEADERS = 10
 class Journal:
     """Writes the race's log, and replays the rounds that it already holds."""
 
-    def __init__(self, space: SearchSpace, store: Store, budget: int) -> None:
-        self._space, self._store = space, store
+    def __init__(self, race: Race, store: Store, budget: int, options: TuneOptions) -> None:
+        self._space, self._store, self._defaults = race.space, store, race.defaults
         self._decided = self._completed = 0
-        digest, location = _digest(space), store.folder.location
+        digest, location = _digest(race.space), store.folder.location
         log = read_race(Results(location))
-        if log is not None and log.grid != digest:
-            notify("The grid or its code has changed, so a new race begins on the stored trials.")
-        if log is None or log.grid != digest:
-            log = RaceLog(digest, [budget])
+        tolerance, select = options["tolerance"], options["select"]
+        if log is not None and (log.grid, log.tolerance, log.select) != (digest, tolerance, select):
+            changed = "The grid or its code" if log.grid != digest else "--tolerance or --select"
+            notify(f"{changed} has changed, so a new race begins on the stored trials.")
+            log = None
+        log = log or RaceLog(digest, [budget], tolerance=tolerance, select=select)
+        log.alpha = options["alpha"]
         if budget < log.budget:
             raise InputError(
                 f"The race in {location} has a budget of {log.budget:,} trials. Give that or "
@@ -47,21 +53,27 @@ class Journal:
 
     def decide(self, planner: RoundPlanner) -> list[Allocation]:
         """The next round, from the log or else newly planned and saved before its trials run."""
+        # A default setting is recorded under the number of its region, with null for its point.
         regions, rounds = self._space.regions, self.log.rounds
         self._decided += 1
         if self._decided > len(rounds):
             allocations = planner()
+            defaults: dict[Region, list[Any]] = {
+                draw.region: [number, None] for number, draw in self._defaults.items()
+            }
             rounds.append(
                 [
-                    [regions.index(d.region), d.unit_point, replicates]
-                    for d, replicates in allocations
+                    [*(defaults.get(d.region) or [regions.index(d.region), d.unit_point]), count]
+                    for d, count in allocations
                 ]
             )
             self.save()
             return allocations
         allocations = []
         for region, point, replicates in rounds[self._decided - 1]:
-            draw = self._space.at(regions[region], point)
+            draw = (
+                self._defaults[region] if point is None else self._space.at(regions[region], point)
+            )
             assert draw is not None
             allocations.append(Allocation(draw, replicates))
         return allocations
@@ -73,7 +85,11 @@ class Journal:
             return False
         race, ranking = stages.race, stages.ranking()
         self.log.spent = race.spent * race.functions
-        self.log.opening = self.log.opening or self._ids(draw.setting for draw, _ in allocations)
+        sampled = (draw for draw, _ in allocations if draw.region in self._space.regions)
+        self.log.opening = self.log.opening or self._ids(draw.setting for draw in sampled)
+        self._note_defaults(
+            d.setting for d, _ in allocations if d.region not in self._space.regions
+        )
         leaders = ranking.leaders(_LEADERS)
         self.log.standings = [
             {
@@ -99,12 +115,16 @@ class Journal:
 
     def finish(self, stages: Stages) -> None:
         race, log = stages.race, self.log
-        settings = [finalist.setting for finalist in stages.finalists]
-        log.test = holdout_tests(stages.finalists, [setting_name(self._space, s) for s in settings])
-        log.verdict, log.spent, log.finished = verdict(log.test), race.spent * race.functions, True
-        only_tested = self._ids(each for each in settings if each.key not in race.candidates)
-        log.defaults = sorted({*log.defaults, *only_tested})
+        settings = [finalist.draw.setting for finalist in stages.finalists]
+        names = [setting_name(self._space, setting) for setting in settings]
+        log.test = holdout_tests(stages.finalists, names, log.alpha)
+        log.verdict = verdict(race, stages.finalists, log.test)
+        log.spent, log.finished = race.spent * race.functions, True
+        self._note_defaults(each for each in settings if each.key not in race.candidates)
         self.save()
+
+    def _note_defaults(self, settings: Iterable[Setting]) -> None:
+        self.log.defaults = sorted({*self.log.defaults, *self._ids(settings)})
 
     def _ids(self, settings: Iterable[Setting]) -> list[str]:
         return [each.config_id for each in self._space.grid_of(settings).configurations()]

@@ -5,6 +5,7 @@ A replicate is one trial on every function. All candidates share the nth replica
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +14,11 @@ from numpy.typing import NDArray
 from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.model import Setting
 from sweep.grid.sampling.regions import Draw
+from sweep.judge.order import Statistic
+from sweep.tuning.defaults import racing_defaults
 
 Values = NDArray[np.float64]
-"""A row for each function and a column for each trial. Lower is better, and NaN is a failure."""
+"""The judge's `merits`, with a row for each function and a column for each trial."""
 
 Request = tuple[Setting, list[int]]
 """A setting, and the numbers of the trials wanted of it on every function."""
@@ -33,6 +36,18 @@ def racing_trials(start: int, end: int) -> list[int]:
 
 def holdout_trials(start: int, end: int) -> list[int]:
     return [3 * replicate + 2 for replicate in range(start, end)]
+
+
+def largest_stop_error(space: SearchSpace) -> float:
+    """The largest `stop_error` of the space's settings, or NaN if they have none."""
+    settings = [
+        region.variant.setting(region.point([end] * len(region.dimensions)))
+        for region in space.regions
+        for end in (0.0, 1.0)
+    ]
+    return max(
+        (s.options["stop_error"] for s in settings if "stop_error" in s.added), default=np.nan
+    )
 
 
 @dataclass
@@ -60,6 +75,7 @@ class Race:
 
     space: SearchSpace
     run: Runner
+    statistic: Statistic = "mean"
     candidates: dict[str, Candidate] = field(default_factory=dict)
     holdout: dict[str, Values] = field(default_factory=dict)
     spent: int = 0
@@ -68,6 +84,14 @@ class Race:
     @property
     def functions(self) -> int:
         return len(self.space.functions)
+
+    @cached_property
+    def defaults(self) -> dict[int, Draw]:
+        return racing_defaults(self.space)
+
+    @cached_property
+    def stop_error(self) -> float:
+        return largest_stop_error(self.space)
 
     def max_replicates(self, budget: int) -> tuple[int, int]:
         """The limits for the search and the test: within the grid's `trials`, if those suffice."""

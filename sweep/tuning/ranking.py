@@ -15,6 +15,7 @@ _NORMAL_QUANTILES = special.ndtri((np.arange(7) + 0.5) / 7)
 _LINEAR_QUANTILE, _OUTLIER_QUANTILE = 0.3, 0.97
 """Quantiles of a function's results: where the linear scale ends, and where outliers begin."""
 _MAX_MAGNITUDE = 1e299
+_FAR_APART = 100.0
 LCB_KAPPA = 1.0
 """Width of the lower confidence bound, in standard deviations of the mean over functions."""
 
@@ -25,6 +26,7 @@ class Ranking:
     def __init__(self, race: Race) -> None:
         self.candidates = list(race.candidates.values())
         self._regions = race.space.regions
+        self._defaults = [draw.region for draw in race.defaults.values()]
         self._columns = {
             column: index
             for index, column in enumerate(
@@ -35,7 +37,9 @@ class Ranking:
         replicates = np.array([candidate.replicates for candidate in self.candidates])
         values = np.hstack([candidate.values for candidate in self.candidates])
         points = self._model_inputs([(draw.region, draw.unit_point) for draw in draws])
-        observations = Observations(points, replicates.astype(float), *_scores(values, replicates))
+        observations = Observations(
+            points, replicates.astype(float), *_scores(race, values, replicates)
+        )
 
         modelled = _training_subset(observations)
         ordered = np.array([*(kind for _, kind in self._columns), False])
@@ -86,6 +90,9 @@ class Ranking:
         numbers = {region: number for number, region in enumerate(self._regions)}
         table = np.full((len(points), len(self._columns) + 1), 0.5)
         for row, (region, point) in zip(table, points, strict=True):
+            if region not in numbers:  # The defaults may lie anywhere, so they are kept far apart.
+                row[:] = _FAR_APART * (1 + self._defaults.index(region))
+                continue
             row[-1] = numbers[region]
             for each, coordinate in zip(region.dimensions, point, strict=True):
                 middle = (
@@ -95,20 +102,39 @@ class Ranking:
         return table
 
 
-def _scores(values: Array, replicates: NDArray[np.int_]) -> tuple[Array, Array]:
+def _scores(race: Race, values: Array, replicates: NDArray[np.int_]) -> tuple[Array, Array]:
     """Each setting's mean and sum of squares on each function, on a scale set by all results.
 
     Dropped settings count as much as the others: a scale of the survivors would favour a
     specialist.
     """
     weights = np.repeat(1 / replicates / len(replicates), replicates)
-    scores = np.array([_transform(results, weights) for results in values])
+    stopping = not np.isnan(race.stop_error)
+    scores = np.array([_standard_scores(results, weights, stopping) for results in values])
     starts = replicates.cumsum() - replicates
     means = np.add.reduceat(scores, starts, axis=1) / replicates
     sum_squares = np.add.reduceat(
         (scores - np.repeat(means, replicates, axis=1)) ** 2, starts, axis=1
     )
+    if race.statistic == "median":
+        means = np.column_stack([np.median(own, axis=1) for own in np.split(scores, starts[1:], 1)])
     return means.T, sum_squares.T
+
+
+def _standard_scores(results: Array, weights: Array, stopping: bool) -> Array:
+    """One function's results on a scale with mean 0 and variance 1.
+
+    Under a `stop_error`, the solved trials come first, by the logarithm of their evaluations.
+    """
+    solved = (results < 0) & stopping
+    scores = np.zeros(len(results))
+    if not solved.all():
+        scores[~solved] = _transform(results[~solved], weights[~solved] / weights[~solved].sum())
+    if solved.any():
+        scores[solved] = -np.log(-results[solved])
+        scores[~solved] += scores[solved].max() + 1
+    scores -= weights @ scores
+    return scores / (np.sqrt(weights @ scores**2) + 1e-9)
 
 
 def _transform(results: Array, weights: Array) -> Array:
@@ -130,8 +156,7 @@ def _transform(results: Array, weights: Array) -> Array:
         scores[inliers:] += (
             mass[inliers:].cumsum() / mass[inliers:].sum() * max(scores[-1] / 4, 0.25)
         )
-    scores -= mass @ scores
-    return (scores / (np.sqrt(mass @ scores**2) + 1e-9))[tie]
+    return scores[tie]
 
 
 def _training_subset(observations: Observations) -> NDArray[np.intp]:

@@ -1,6 +1,6 @@
 """`sweep.resume`: continue the launch or the tuning race that a results directory last ran."""
 
-from typing import Unpack
+from typing import Unpack, cast
 
 from sweep.errors import InputError
 from sweep.options import takes_options
@@ -8,11 +8,12 @@ from sweep.run.launch import launch
 from sweep.run.options import LaunchOptions, check_options, without_overrides
 from sweep.run.progress.display import notify
 from sweep.run.progress.status import Status, status
-from sweep.run.recording.race_log import read_race
+from sweep.run.recording.race_log import RaceLog, read_race
 from sweep.run.recording.stored_code import saved_grid, saved_space
 from sweep.run.signals.interrupts import Interrupts
 from sweep.store import Results
 from sweep.store.backends.folder import Location
+from sweep.tuning.options import TuneOptions
 
 
 @takes_options
@@ -41,7 +42,10 @@ def resume(
     with Interrupts() as interrupts:
         space = saved_space(results, last["grid"], stored_code, overrides)
         budget = race.budget if race else last["budget"]
-        result = tune_space(space, directory, budget, options, interrupts)
+        judging = {key: getattr(race or RaceLog, key) for key in ("tolerance", "select", "alpha")}
+        result = tune_space(
+            space, directory, budget, cast(TuneOptions, options | judging), interrupts
+        )
     if options["progress"]:
         notify(f"{result.verdict}\n\n{result.block}\n")
     return status(directory)

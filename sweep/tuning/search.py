@@ -46,7 +46,9 @@ class Search:
 
     def rounds(self) -> Iterator[RoundPlanner]:
         """Yield a planner for each round. The caller runs the round before asking for the next."""
-        untried = self._space.size - len(self._race.candidates)
+        regions = set(self._space.regions)
+        tried = sum(each.draw.region in regions for each in self._race.candidates.values())
+        untried = self._space.size - tried
         eliminations = _ELIMINATION_ROUNDS_WITHOUT_SAMPLING
         if untried <= self._replicates / 2:
             yield self._exhaustive_round
@@ -67,7 +69,7 @@ class Search:
         every = itertools.chain(self._space.sampled, *(r.every() for r in self._space.open))
         new = list(self._untried(every))
         replicates = int(_INITIAL_FRACTION * self._replicates / max(self._space.size, 1))
-        return [Allocation(draw, min(max(replicates, 1), self._max_replicates)) for draw in new]
+        return self._with_defaults(new, min(max(replicates, 1), self._max_replicates))
 
     def _initial_round(self) -> list[Allocation]:
         count = max(2, round(_INITIAL_FRACTION * self._replicates / self._initial_replicates))
@@ -77,7 +79,15 @@ class Search:
         streams = [*by_region.values(), *(region.draws() for region in self._space.open)]
         # A bound on the draws, in case `exclude` at the top of the grid leaves out nearly all.
         new = self._untried(itertools.islice(interleave(streams), 2000 + 50 * count))
-        return [Allocation(draw, self._initial_replicates) for draw in itertools.islice(new, count)]
+        return self._with_defaults(list(itertools.islice(new, count)), self._initial_replicates)
+
+    def _with_defaults(self, draws: list[Draw], replicates: int) -> list[Allocation]:
+        """Add the default settings that are not in the race yet, as far as the budget allows."""
+        known = {*self._race.candidates, *(draw.setting.key for draw in draws)}
+        defaults = {d.setting.key: d for d in self._race.defaults.values()}
+        new = [draw for key, draw in defaults.items() if key not in known]
+        room = self._replicates // 3 // replicates
+        return [Allocation(draw, replicates) for draw in (*draws, *new[:room])]
 
     def _sampling_round(self, number: int) -> list[Allocation]:
         replicates = min(

@@ -4,9 +4,8 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from algorithms.settings import BUDGET_KEYS
-from sweep.grid.model import Setting
 from sweep.grid.sampling.regions import Draw
+from sweep.tuning.defaults import default_draw
 from sweep.tuning.race import Allocation, Race, Values
 from sweep.tuning.ranking import Ranking
 from sweep.tuning.search import RoundPlanner, Search
@@ -22,8 +21,9 @@ class Finalist(NamedTuple):
     """A setting in the final test, with its results on the held-out trials."""
 
     role: str
-    setting: Setting
+    draw: Draw
     values: Values
+    is_default: bool
 
 
 class Stages:
@@ -66,25 +66,13 @@ class Stages:
         chosen = self._decide(
             lambda: [Allocation(each.draw, 0) for each, _ in self.ranking().leaders(leaders)]
         )
-        roles = {draw.setting.key: (draw.setting, "runner-up") for draw, _ in chosen}
+        roles = {draw.setting.key: (draw, "runner-up") for draw, _ in chosen}
         winner = chosen[0].draw
-        if defaults := _defaults(winner):
-            roles[defaults.key] = defaults, "defaults"
-        roles[winner.setting.key] = winner.setting, "choice"
-        found = race.test([setting for setting, _ in roles.values()], holdout)
+        if defaults := default_draw(winner.region, winner.unit_point):
+            roles[defaults.setting.key] = defaults, "defaults"
+        roles[winner.setting.key] = winner, "choice"
+        found = race.test([draw.setting for draw, _ in roles.values()], holdout)
         self.finalists = [
-            Finalist(role, setting, values)
-            for (setting, role), values in zip(roles.values(), found, strict=True)
+            Finalist(role, draw, values, defaults is not None and draw.setting == defaults.setting)
+            for (draw, role), values in zip(roles.values(), found, strict=True)
         ]
-
-
-def _defaults(winner: Draw) -> Setting | None:
-    """The winner's algorithm with default parameters, but with the winner's evaluation budget."""
-    region = winner.region
-    point = dict(region.fixed)
-    for dimension, coordinate in zip(region.dimensions, winner.unit_point, strict=True):
-        if set(BUDGET_KEYS).intersection(dimension.keys):
-            point |= dimension.at(coordinate)
-    point.pop("label", None)
-    setting = region.variant.setting(point)
-    return setting if region.is_possible(setting) else None

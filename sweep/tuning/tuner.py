@@ -6,17 +6,22 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any, Unpack
+from typing import Any, Unpack, get_args
 
 import numpy as np
 
 import cluster
+from sweep.analysis.reading import filters
 from sweep.errors import InputError
 from sweep.grid import GridSource, limits
 from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.loading import load_space
+from sweep.grid.model import Setting
+from sweep.judge.order import Statistic
+from sweep.judge.significance import check_alpha
+from sweep.judge.trials import check_tolerance
 from sweep.options import takes_options
-from sweep.run.options import LaunchOptions, check_options
+from sweep.run.options import check_options
 from sweep.run.progress.display import Progress, notify
 from sweep.run.signals.interrupts import Interrupts
 from sweep.run.startup import connect, open_output, record_launch, resume_command
@@ -24,10 +29,13 @@ from sweep.store.backends.folder import Location
 from sweep.store.writer import Store
 from sweep.text import plural, printable
 from sweep.tuning import fairness, naming
+from sweep.tuning.block import as_toml, block_of
 from sweep.tuning.evaluator import TrialEvaluator
 from sweep.tuning.journal import Journal
+from sweep.tuning.options import TuneOptions
 from sweep.tuning.race import Race, holdout_trials
 from sweep.tuning.stages import MIN_REPLICATES, Stages
+from sweep.tuning.verdict import recommended
 
 
 @dataclass(frozen=True)
@@ -35,7 +43,7 @@ class Tuning:
     """The result of `sweep.tune`."""
 
     best: dict[str, Any]
-    """The chosen setting as a block of a grid: `name` and the parameters."""
+    """The setting to use, as a block of a grid: the choice, or the defaults if they beat it."""
     trials: int
     """The trials charged to the budget, whether they ran, failed or were stored already."""
     failed: int
@@ -43,7 +51,8 @@ class Tuning:
     settings: int
     """How many were tried."""
     test: list[dict[str, Any]]
-    """The finalists on fresh trials: role, setting, trials, failures, mean_rank, wins and p."""
+    """The finalists on fresh trials: role, setting, trials, failures, mean_rank, and the choice's
+    wins, p and verdict against each."""
     functions: list[dict[str, Any]]
     """On those trials, each function's mean error under the `choice` and the `defaults`."""
     verdict: str
@@ -53,12 +62,12 @@ class Tuning:
     @property
     def block(self) -> str:
         """`best` as TOML."""
-        return naming.as_toml(self.best)
+        return as_toml(self.best)
 
 
 @takes_options
 def tune(
-    grid: GridSource, out: Location | None = None, *, budget: int, **options: Unpack[LaunchOptions]
+    grid: GridSource, out: Location | None = None, *, budget: int, **options: Unpack[TuneOptions]
 ) -> Tuning:
     """Seek the algorithm setting with the best mean rank over the grid's functions.
 
@@ -83,10 +92,13 @@ def tune_space(
     space: SearchSpace,
     out: Location | None,
     budget: int,
-    options: LaunchOptions,
+    options: TuneOptions,
     interrupts: Interrupts,
 ) -> Tuning:
     budget = _checked_budget(budget, len(space.functions))
+    check_tolerance(options["tolerance"])
+    check_alpha(options["alpha"])
+    filters.require([options["select"]], get_args(Statistic), "statistic")
     caveats: list[str] = []
     _warn(caveats, fairness.excluded_settings_warning(space))
     progress = Progress(0, budget, visible=options["progress"])
@@ -105,13 +117,13 @@ def tune_space(
 def _race(
     space: SearchSpace,
     store: Store,
-    options: LaunchOptions,
+    options: TuneOptions,
     progress: Progress,
     interrupts: Interrupts,
     stack: ExitStack,
     caveats: list[str],
 ) -> Tuning:
-    budget, name = progress.total, partial(naming.setting_name, space)
+    budget, directory = progress.total, store.folder.location
     record = partial(record_launch, store, space.grid, trials=budget, budget=budget)
 
     @cache
@@ -121,22 +133,30 @@ def _race(
         progress.say(_start_message(space, budget, opened.description))
         return opened
 
-    journal = Journal(space, store, budget)
     evaluator = TrialEvaluator(space, store, pool, options, progress, interrupts)
-    race, log = Race(space, evaluator.run), journal.log
-    stages = Stages(race, journal.decide)
-    unequal = None
-    for each in log.budgets:
-        for allocations in stages.run(each):
-            unequal = unequal or _warn(caveats, fairness.unequal_budgets(race, evaluator, name))
-            if journal.log_round(stages, allocations):
-                progress.say(printable(_ROUND_MESSAGE.format(**log.course[-1])))
+    race = Race(space, evaluator.run, options["select"])
+    journal = Journal(race, store, budget, options)
+    stages, log = Stages(race, journal.decide), journal.log
+    warned: set[str] = set()
 
+    def check_fairness(settings: list[Setting]) -> None:
+        for kind, text in fairness.unfairness(space, settings, directory, log.tolerance).items():
+            if kind not in warned:
+                warned.add(kind)
+                _warn(caveats, text)
+
+    rounds = (allocations for each in log.budgets for allocations in stages.run(each))
+    for number, allocations in enumerate(rounds):
+        if number == 0:
+            check_fairness([draw.setting for draw, _ in allocations])
+        if journal.log_round(stages, allocations):
+            progress.say(printable(_ROUND_MESSAGE.format(**log.course[-1])))
+    check_fairness([finalist.draw.setting for finalist in stages.finalists])
     record(None)
     journal.finish(stages)
     evaluator.save_plan(log.spent)
     return Tuning(
-        best=naming.block_of(race.candidates[stages.finalists[0].setting.key].draw),
+        best=block_of(recommended(stages.finalists, log.test), space.grid),
         trials=log.spent,
         failed=progress.failed,
         budget=budget,
@@ -145,7 +165,7 @@ def _race(
         functions=list(_by_function(stages, evaluator)),
         verdict=log.verdict,
         warnings=caveats,
-        directory=store.folder.location,
+        directory=directory,
     )
 
 
@@ -160,18 +180,17 @@ def _checked_budget(budget: Any, functions: int) -> int:
         budget = int(budget)
     if not hasattr(budget, "__index__") or not least <= budget <= limits.RACE_TRIALS:
         raise InputError(
-            f"The budget of a race on {plural(functions, 'function')} is an integer number of "
-            f"trials from {least:,} to {limits.RACE_TRIALS:,}, not {budget!r}."
+            f"The budget of a race on {plural(functions, 'function')} is an integer from "
+            f"{least:,} to {limits.RACE_TRIALS:,} trials, not {budget!r}."
         )
     return operator.index(budget)
 
 
-def _warn(caveats: list[str], text: str | None) -> str | None:
+def _warn(caveats: list[str], text: str | None) -> None:
     """Warn at once, while there is time to stop the race, and keep the text for the result."""
     if text:
         caveats.append(text)
         warnings.warn(text, stacklevel=2)
-    return text
 
 
 def _start_message(space: SearchSpace, budget: int, where: str) -> str:
@@ -184,7 +203,7 @@ def _start_message(space: SearchSpace, budget: int, where: str) -> str:
 
 def _by_function(stages: Stages, evaluator: TrialEvaluator) -> Iterator[dict[str, Any]]:
     errors = {
-        each.role: evaluator.outcomes(each.setting, holdout_trials(0, each.values.shape[1]))[1]
+        each.role: evaluator.outcomes(each.draw.setting, holdout_trials(0, each.values.shape[1]))[1]
         for each in stages.finalists
         if each.role != "runner-up"
     }

@@ -1,73 +1,127 @@
-"""Tests the tuner's chosen setting against the runners-up and the defaults on held-out trials."""
+"""Tests the tuner's choice on held-out trials, and says what the race has and has not shown."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from sweep.judge.significance import holm, wilcoxon
+from sweep.grid.sampling.regions import ContinuousAxis, Draw
+from sweep.judge import order, ranks, significance
+from sweep.judge.naming import format_value
 from sweep.text import plural
-from sweep.tuning.race import Values
+from sweep.tuning.race import Race
 from sweep.tuning.stages import Finalist
 
-ALPHA = 0.05
+_NEAR_END = 0.1
+"""The fraction of a continuous range that counts as its end."""
+_VERBS = {"win": "beats", "tie": "cannot be told from", "loss": "loses to"}
+
+TestRow = dict[str, Any]
 
 
-def holdout_tests(finalists: Sequence[Finalist], names: Sequence[str]) -> list[dict[str, Any]]:
-    """A row for each finalist. `wins` is the fraction of instances on which the choice beat it.
+def holdout_tests(
+    finalists: Sequence[Finalist], names: Sequence[str], alpha: float
+) -> list[TestRow]:
+    """A row for each finalist, with the choice's `verdict` against it.
 
-    Ties count half. `p` is of Wilcoxon's test on ranks within each function, which puts all
-    functions on one scale, after Holm's correction.
+    `p` is of the paired test over all functions, after Holm's correction. `wins` is the fraction
+    of instances that the choice won, ties halved.
     """
     values = np.array([finalist.values for finalist in finalists])
-    by_instance = np.apply_along_axis(_ranks, 0, values)
-    by_function = np.array([_ranks(each) for each in values.transpose(1, 0, 2)]).transpose(1, 0, 2)
-    raw = [wilcoxon(by_function[0].ravel(), other.ravel()).p for other in by_function[1:]]
-    wins = (1 + np.sign(by_instance[1:] - by_instance[0]).mean(axis=(1, 2))) / 2
+    count, functions, replicates = values.shape
+    scores = order.scores(values.ravel(), failed=np.isnan(values.ravel()))
+    counts = order.counted(scores, np.arange(values.size) // replicates).reshape(count, -1)
+    by_instance = order.trial_order(scores).reshape(count, -1).T
+    own = [order.scores(each.ravel(), failed=np.isnan(each.ravel())) for each in values]
+    tests = []
+    for other in range(1, count):
+        differences = significance.paired_differences(own[0], own[other])
+        differences[~(counts[0] & counts[other])] = 0
+        tests.append(significance.compare_differences(differences.reshape(functions, -1)))
+    adjusted = significance.holm([test.p for test in tests]).tolist()
+    wins = (1 + np.sign(by_instance[:, 1:] - by_instance[:, :1]).mean(axis=0)) / 2
+    against: list[TestRow] = [
+        {"wins": float(won), "p": p, "verdict": significance.verdict(p, test.effect, alpha)}
+        for won, p, test in zip(wins, adjusted, tests, strict=True)
+    ]
+    against.insert(0, dict.fromkeys(["wins", "p", "verdict"]))
     return [
         {
             "role": finalist.role,
             "setting": name,
             "trials": finalist.values.size,
             "failures": int(np.isnan(finalist.values).sum()),
-            "mean_rank": float(ranks.mean()),
-            "wins": fraction,
-            "p": p,
+            "mean_rank": float(mean_rank),
+            **test,
         }
-        for finalist, name, ranks, fraction, p in zip(
-            finalists,
-            names,
-            by_instance,
-            [None, *wins.tolist()],
-            [None, *holm(raw).tolist()],
-            strict=True,
+        for finalist, name, mean_rank, test in zip(
+            finalists, names, ranks.mean_ranks(by_instance), against, strict=True
         )
     ]
 
 
-def verdict(rows: Sequence[dict[str, Any]]) -> str:
-    sentences = [f"Each finalist ran {plural(rows[0]['trials'], 'fresh trial')}."]
+def recommended(finalists: Sequence[Finalist], rows: Sequence[TestRow]) -> Draw:
+    """The race's choice, unless the defaults beat it on the held-out trials."""
+    for finalist, row in zip(finalists, rows, strict=True):
+        if (row["role"], row["verdict"]) == ("defaults", "loss"):
+            return finalist.draw
+    return finalists[0].draw
+
+
+def verdict(race: Race, finalists: Sequence[Finalist], rows: Sequence[TestRow]) -> str:
+    opening = f"Each finalist ran {plural(rows[0]['trials'], 'fresh trial')}."
+    raced = [candidate.values for candidate in race.candidates.values()]
+    values = np.hstack(raced + [finalist.values for finalist in finalists])
+    if not (values < np.inf).any():
+        return (
+            f"{opening} Nothing could be told apart: every result was NaN or infinite, or failed. "
+            "The choice is arbitrary. Check the objective."
+        )
+    if (values == values[:, :1]).all():
+        return (
+            f"{opening} Nothing could be told apart: all settings gave the same results, so the "
+            "choice cannot be told from the defaults. Use harder functions, or a stop_error to "
+            "compare their cost."
+        )
+    return " ".join([opening, *_findings(finalists, rows)])
+
+
+def _findings(finalists: Sequence[Finalist], rows: Sequence[TestRow]) -> Iterator[str]:
+    if finalists[0].is_default:
+        yield "The defaults did best in the race, and are the choice."
     for row in rows:
         if row["role"] == "defaults":
-            details = f"it won {row['wins']:.0%} of them, p = {row['p']:.2g}"
-            sentences.append(f"The choice {_comparison_verb(row)} the defaults: {details}.")
-    others = {_comparison_verb(row) for row in rows if row["role"] == "runner-up"}
-    if "loses to" in others:
-        sentences.append("A runner-up did better than the choice: raise the budget.")
+            details = f"it won {row['wins']:.0%} of them"
+            if row["verdict"] != "tie" and (row["wins"] > 0.5) != (row["verdict"] == "win"):
+                details += f", but its {'wins' if row['verdict'] == 'win' else 'losses'} are larger"
+            verb = _VERBS[row["verdict"]]
+            yield f"The choice {verb} the defaults: {details}, p = {row['p']:.2g}."
+    if recommended(finalists, rows) is not finalists[0].draw:
+        yield "The defaults are best: keep them. The block gives their values."
+        return
+    others = {row["verdict"] for row in rows if row["role"] == "runner-up"}
+    if "loss" in others:
+        yield "A runner-up did better than the choice: raise the budget."
     elif len(others) == 1:
-        sentences.append(f"It {others.pop()} the runners-up.")
+        yield f"It {_VERBS[others.pop()]} the runners-up."
     elif others:
-        sentences.append("It beats one runner-up, and cannot be told from the other.")
-    return " ".join(sentences)
+        yield "It beats one runner-up, and cannot be told from the other."
+    if {row["verdict"] for row in rows[1:]} == {"tie"}:
+        yield "Nothing could be told apart in this test, so it does not show that tuning helped."
+    if not finalists[0].is_default and (ends := list(_range_ends(finalists[0].draw))):
+        yield f"The choice lies at the end of a range, in {' and '.join(ends)}: try a wider one."
 
 
-def _comparison_verb(row: dict[str, Any]) -> str:
-    if row["p"] >= ALPHA:
-        return "cannot be told from"
-    return "beats" if row["wins"] > 0.5 else "loses to"
-
-
-def _ranks(values: Values) -> Values:
-    """From 1, over the whole array. Ties share their rank, and failures come last."""
-    _, tie, counts = np.unique(values.ravel(), return_inverse=True, return_counts=True)
-    return (counts.cumsum() - (counts - 1) / 2)[tie].reshape(values.shape)
+def _range_ends(draw: Draw) -> Iterator[str]:
+    """The numbers that are at an end of their range, beyond which the algorithm would take more."""
+    declared = draw.region.variant.entry.parameters
+    for dimension, coordinate in zip(draw.region.dimensions, draw.unit_point, strict=True):
+        if not dimension.ordered or dimension.size < 3:
+            continue
+        key = dimension.keys[0]
+        value, low, high = (dimension.at(at)[key] for at in (coordinate, 0.0, 1.0))
+        margin = _NEAR_END if isinstance(dimension, ContinuousAxis) and dimension.size > 20 else -1
+        at_low = (value == low or coordinate < margin) and low != declared[key].minimum
+        at_high = (value == high or 1 - coordinate < margin) and high != declared[key].maximum
+        if at_low or at_high:
+            yield f"{key} ({format_value(low)} to {format_value(high)})"

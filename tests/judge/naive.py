@@ -143,3 +143,14 @@ def differs(chosen, describe):
         if description := frozenset(describe(trials)):
             seen[problem].add(description)
     return any(len(descriptions) > 1 for descriptions in seen.values())
+
+
+def holdout_ranks(finalists):
+    """Each finalist's mean rank over the instances. Of solved trials, the cheaper is the better."""
+    stops = any(trial.stop_error for trials in finalists for trial in trials)
+    instances = grouped([trial for trials in finalists for trial in trials], "problem", "trial")
+    each = [
+        ranked([(t.key, t.evaluations * (stops and t.key == (0, 0))) for t in rivals])
+        for rivals in instances.values()
+    ]
+    return [sum(ranks) / len(ranks) for ranks in zip(*each, strict=True)]

@@ -81,15 +81,15 @@ def draw(seed):
         "test": rng.choice(["mann-whitney", "wilcoxon"]),
     }
     edited, raced = two_launches and sometimes(0.3), not with_instances and sometimes(0.08)
-    return Plan(
-        seed, problems, contenders, rng.randint(3, 8), edited, raced, sometimes(0.5), options
-    )
+    # SciPy takes a second to test 9 to 13 pairs with ties.
+    trials = rng.choice([3, 4, 9]) if with_instances else rng.randint(3, 8)
+    return Plan(seed, problems, contenders, trials, edited, raced, sometimes(0.5), options)
 
 
 def run(plan, folder):
-    """Launch the study. Returns its directories, and the truth about each of its trials."""
+    """Launch the study. Returns its directories, the truth about each trial, and any race."""
     folder.mkdir()
-    trials, directories = [], {}
+    trials, directories, race = [], {}, None
     for launch in (0, 1):
         if not (own := [each for each in plan.contenders if each["launch"] == launch]):
             continue
@@ -104,10 +104,12 @@ def run(plan, folder):
         ):
             grid = _grid(plan, launch, own, folder / "model.py")
             if plan.raced and launch == 0 and sum(len(each["sizes"]) for each in own) > 1:
-                sweep.tune(grid, out, budget=30 * len(plan.problems), serial=True, progress=False)
+                judging = {key: plan.options[key] for key in ("tolerance", "select")}
+                budget = 50 * len(plan.problems)
+                race = sweep.tune(grid, out, budget=budget, serial=True, progress=False, **judging)
             else:
                 sweep.launch(grid, out, serial=True, progress=True)
-    return list(directories), trials
+    return list(directories), trials, race
 
 
 def _grid(plan, launch, contenders, model):
@@ -167,6 +169,7 @@ def _script(plan, version, trials, stand_in):
             contender=configuration.label or "s-pso",
             setting=(size, configuration.label or ""),
             instance=given["instance"],
+            launch=stand_in["launch"],
             trial=number,
             outcome=outcome,
             sense=sense,

@@ -31,7 +31,7 @@ class Case:
     def __init__(self, plan, folder):
         self.plan, self.folder = plan, folder
         with mock.patch.object(Leader, "add", autospec=True, side_effect=Leader.add) as add:
-            self.directories, self.trials = studies.run(plan, folder)
+            self.directories, self.trials, self.race = studies.run(plan, folder)
         self.leader = add.call_args[0][0] if add.called else None
         self.statistic, self.paired = plan.options["select"], plan.options["test"] == "wilcoxon"
         self.judging = {name: plan.options[name] for name in ("tolerance", "select")}
@@ -179,6 +179,18 @@ def check_leader(case):
             assert any(name in (label, f"{label} (swarm_size={size})") for size, label in best)
 
 
+def check_tune(case):
+    if case.race:
+        raced = [studies.Trial(**vars(trial)) for trial in case.trials if trial.launch == 0]
+        naive.keyed(raced, case.plan.options["tolerance"])
+        finalists = []
+        for row in case.race.test:
+            size = re.search(r"swarm_size=(\d+)", row["setting"])[1]
+            finalists.append([t for t in raced if t.setting[0] == int(size) and t.trial % 3 == 2])
+        expected = naive.holdout_ranks(finalists)
+        assert [row["mean_rank"] for row in case.race.test] == pytest.approx(expected)
+
+
 def check_report(case):
     page = sweep.report(
         case.directories, case.folder / "report.html", **case.plan.options
@@ -249,6 +261,7 @@ def check_study(seed, folder):
         warnings.simplefilter("error", RuntimeWarning)
         check_compare(case)
         check_leader(case)
+        check_tune(case)
         COMMANDS[seed % len(COMMANDS)](case)
     if seed % 10 == 3:
         check_plot(case)

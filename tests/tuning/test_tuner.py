@@ -91,7 +91,9 @@ def test_the_test_has_the_defaults_and_only_trials_that_the_search_never_saw(rac
     assert "beats the defaults" in result.verdict
     assert all(each["choice"] < each["defaults"] for each in result.functions)
     upset = tune(tmp_path, grid(OPEN), 300, lambda t: bowl(t) * (-1 if t.trial % 3 == 2 else 1))
-    assert upset.best == result.best and "loses to the defaults" in upset.verdict
+    assert upset.test[0]["setting"] == result.test[0]["setting"]
+    assert "loses to the defaults" in upset.verdict and "keep them" in upset.verdict
+    assert (upset.best["chi"], upset.best["phi1"]) == (0.7298438, 2.05)
 
 
 def test_the_mean_rank_decides_and_not_a_specialist_s_great_win(tmp_path):
@@ -170,7 +172,7 @@ def test_results_that_all_tie_or_diverge_still_end_in_a_choice(tmp_path):
 
 
 def test_unequal_evaluation_budgets_earn_a_warning(tmp_path):
-    with pytest.warns(UserWarning, match="Unequal evaluation budgets.*made 200.*made 100"):
+    with pytest.warns(UserWarning, match="Unequal evaluation budgets.*allowed 200 .* 100"):
         result = tune(tmp_path, grid({"max_evaluations": [100, 200], "chi": [0.3, 0.5]}), 30)
     assert len(result.warnings) == 1
 
@@ -202,7 +204,7 @@ def test_what_the_top_of_the_grid_excludes_is_never_run(tmp_path):
     ("axes", "budget", "words"),
     [
         ({}, 100, "nothing to tune"),
-        (OPEN, 11, "from 12 to 1,000,000, not 11"),
+        (OPEN, 11, "from 12 to 1,000,000 trials, not 11"),
         (OPEN, "many", "an integer"),
         (OPEN | {"static_size": 3}, 100, "must be even"),
     ],

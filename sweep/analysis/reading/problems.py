@@ -97,6 +97,7 @@ def errors(rows: pd.DataFrame) -> pd.Series:
 def edited_problems(rows: pd.DataFrame, function_columns: Sequence[str]) -> Iterator[str]:
     if REVISION in function_columns:
         edited = rows[["function", REVISION]].dropna().drop_duplicates()
+        edited = edited[edited.duplicated("function", keep=False)]
         for function, revisions in edited.groupby("function")[REVISION]:
             yield (
                 f"{function} was run in {len(revisions)} revisions of its code, constraints or "

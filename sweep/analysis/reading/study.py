@@ -7,6 +7,7 @@ algorithm with its parameters. A *contender* is what is compared: by default a l
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -38,6 +39,7 @@ from sweep.run.progress.status import status_of
 from sweep.store import Results
 
 Source = Directories | pd.DataFrame
+Names: TypeAlias = "pd.Series | pd.Categorical[str]"
 _ALGORITHM_REVISION = ".algorithm_revision"
 
 
@@ -66,16 +68,20 @@ class Study:
         """The algorithm parameters that vary."""
         return [name for name in self.algorithm_columns if name not in ("algorithm", "label")]
 
-    def warnings(
-        self, contenders: "pd.Series | pd.Categorical[str] | None" = None, holdout: bool = False
-    ) -> list[str]:
+    def warnings(self, contenders: "Names | None" = None, holdout: bool = False) -> list[str]:
         """The notes, and the judge's warnings about a comparison of the contenders.
 
         `contenders` can replace the column CONTENDER, as when settings are compared.
         """
+        return [*self.notes, *self.unfairness(contenders, holdout).values()]
+
+    def unfairness(
+        self, contenders: "Names | None" = None, holdout: bool = False
+    ) -> dict[str, str]:
+        """The judge's warnings alone, by their kind."""
         rows = self.rows if contenders is None else self.rows.assign(**{CONTENDER: contenders})
         rows = rows.assign(**bound_columns(rows, self.stores))
-        return [*self.notes, *fairness.fairness_warnings(rows, self.raced, holdout)]
+        return fairness.fairness_warnings(rows, self.raced, holdout)
 
     def value_name(self, rows: pd.DataFrame) -> str:
         """What VALUE holds in these rows."""

@@ -14,6 +14,7 @@ import pandas as pd
 from sweep.analysis.options import TARGET, CompareOptions, Correction, Statistic, TestName
 from sweep.analysis.reading import filters
 from sweep.analysis.reading.budgets import read_study
+from sweep.analysis.reading.problems import edited_problems
 from sweep.analysis.reading.study import Source, warn
 from sweep.analysis.statistics.selection import Selection, select_best, split_lone_contender
 from sweep.analysis.statistics.summaries import best_table
@@ -71,8 +72,7 @@ class ComparisonMethod:
     def __post_init__(self) -> None:
         filters.require([self.test], get_args(TestName), "test")
         filters.require([self.correction], get_args(Correction), "correction")
-        if not 0 < self.alpha < 1:
-            raise InputError(f"alpha must lie between 0 and 1, not {self.alpha}")
+        significance.check_alpha(self.alpha)
 
     @property
     def correction_name(self) -> str:
@@ -190,7 +190,8 @@ def _tests(rows: pd.DataFrame, method: ComparisonMethod) -> pd.DataFrame:
         for a, b in _pairs(list(there), method.baseline)
     )
     if tests.empty:
-        raise NothingToCompareError("no two of these contenders ran on the same function")
+        edits = "".join(f". {note.rstrip('.')}" for note in edited_problems(rows, list(rows)))
+        raise NothingToCompareError(f"no two of these contenders ran on the same function{edits}")
     if tests["p"].isna().all():
         kind = "shared instances" if method.test == "wilcoxon" else "trials of each contender"
         raise NothingToCompareError(

@@ -28,14 +28,18 @@ class RaceLog:
     standings: list[dict[str, Any]] = field(default_factory=list)
     """The leaders: setting, trials, and score, from 0 for first on every function to 1."""
     test: list[dict[str, Any]] = field(default_factory=list)
-    """The finalists on fresh trials: role, setting, trials, mean_rank, wins, p."""
+    """The finalists on fresh trials: role, setting, trials, mean_rank, wins, p, verdict."""
     verdict: str = ""
     opening: list[str] = field(default_factory=list)
     """The configurations of the first round, which were chosen before any result was known."""
     defaults: list[str] = field(default_factory=list)
-    """The configurations that ran only as the default setting in a final test."""
+    """The configurations that ran as an algorithm's defaults, and may lie outside the grid."""
     rounds: list[list[Any]] = field(default_factory=list)
     """For each round and setting: its region, its point in the unit cube, and its replicates."""
+    tolerance: float = 0.0
+    select: str = "mean"
+    alpha: float = 0.05
+    """These three are the options by which the race judges its trials."""
 
     @property
     def budget(self) -> int:

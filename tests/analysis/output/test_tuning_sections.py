@@ -19,7 +19,7 @@ def test_a_race_s_report_has_its_choice_the_ranks_and_the_shares(tmp_path):
     assert f"The race chose {result.test[0]['setting']}" in sections["findings"]
     assert "samples are unequal" in sections["findings"]
     assert result.verdict in sections["race"] and "<img" in sections["race"]
-    assert f"{result.settings + 1} settings are ranked" in sections["overall"]
+    assert f"{result.settings} settings are ranked" in sections["overall"]
     assert re.search(r"<td>chi</td><td[^>]*>(0\.9|1)", sections["importance"])
     assert "heatmap" not in sections
     (points,) = sweep.plot(tmp_path, "parameter", x="chi").axes[0].lines
