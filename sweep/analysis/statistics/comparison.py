@@ -190,7 +190,7 @@ def _tests(rows: pd.DataFrame, method: ComparisonMethod) -> pd.DataFrame:
         for a, b in _pairs(list(there), method.baseline)
     )
     if tests.empty:
-        edits = "".join(f". {note.rstrip('.')}" for note in edited_problems(rows, list(rows)))
+        edits = "".join(f". {note.rstrip('.')}" for note in edited_problems(rows, [*rows.columns]))
         raise NothingToCompareError(f"no two of these contenders ran on the same function{edits}")
     if tests["p"].isna().all():
         kind = "shared instances" if method.test == "wilcoxon" else "trials of each contender"
