@@ -57,9 +57,9 @@ def worst(block: dict[str, Any], truth: dict[str, float], trials: int, budget: i
         names = (":".join(sorted(name.split(":"))) for name in table["parameter"])
         wanted = np.array([truth.get(name, 0) for name in names])
         misses.append(np.abs(table["share"] - wanted).max())
-        covered += ((table["low"] <= wanted) & (wanted <= table["high"]))[wanted > 0].tolist()
+        covered += ((table["low"] <= wanted) & (wanted <= table["high"])).tolist()
     print(f"{table['method'].iloc[0]:6} largest miss {max(misses):.3f}", end="; ")
-    print(f"intervals that hold a true fraction: {sum(covered)} of {len(covered)}")
+    print(f"intervals that hold the true fraction: {sum(covered)} of {len(covered)}")
     return max(misses)
 
 

@@ -2,11 +2,15 @@
 
 import pandas as pd
 
+from sweep.analysis.statistics.importance.table import may_be_noise
+
 MIN_PAIR_FRACTION = 0.01
 
 
 def condense_importance(table: pd.DataFrame) -> pd.DataFrame:
-    """Round the variance fractions, and sum each function's small pairs in one row."""
+    """Round the fractions, mark the doubtful ones, and sum each function's small pairs in a row."""
+    if (doubtful := may_be_noise(table)).any():
+        table = table.assign(note=doubtful.map({True: "may be noise", False: ""}))
     table = table.assign(function=table["function"].fillna("overall"))
     small = (table["kind"] == "pair") & ~(table["share"] >= MIN_PAIR_FRACTION)
     keys = [table["algorithm"], table["function"]]

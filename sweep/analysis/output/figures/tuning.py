@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sweep.analysis.output.figures import canvas
+from sweep.analysis.statistics.importance.table import may_be_noise
 
 
 def importance_bars(table: pd.DataFrame) -> Figure:
@@ -16,10 +17,10 @@ def importance_bars(table: pd.DataFrame) -> Figure:
     figure, (axes,) = canvas.panels(overall["algorithm"].head(1).tolist(), size=(4.4, 1))
     figure.set_figheight(1.2 + 0.27 * len(overall))
     rows, (bar, dot) = np.arange(len(overall)), canvas.line_styles(["bar", "dot"]).values()
-    explained = overall["kind"].isin(["parameter", "pair"])
-    axes.barh(
-        rows, overall["share"], 0.7, color=np.where(explained, bar["color"], "0.7"), alpha=0.7
-    )
+    colours = np.where(overall["kind"].isin(["parameter", "pair"]), bar["color"], "0.7")
+    doubtful = may_be_noise(overall)
+    fills = np.where(doubtful, "white", colours)
+    axes.barh(rows, overall["share"], 0.7, color=fills, edgecolor=colours, alpha=0.7)
     axes.hlines(rows, overall["low"], overall["high"], color="black", linewidth=1.2)
     position = pd.Series(rows, overall["parameter"]).groupby(level=0).first()
     each = table[~table["overall"] & table["parameter"].isin(position.index)]
@@ -31,7 +32,8 @@ def importance_bars(table: pd.DataFrame) -> Figure:
     )
     axes.set_yticks(rows, [canvas.escape_text(name, 48) for name in overall["parameter"]])
     axes.set(xlim=(0, None), ylim=(len(rows) - 0.4, -0.6))
-    canvas.label([axes], "fraction of the variation", [""])
+    hint = " (a hollow bar may be noise)" if doubtful.any() else ""
+    canvas.label([axes], f"fraction of the variation{hint}", [""])
     return figure
 
 
