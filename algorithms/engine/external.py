@@ -102,5 +102,6 @@ def external_algorithm(
     }
     if _takes_swarm(function):
         return SwarmAlgorithm(**common)
-    argument_names = tuple(argument.name for argument in own_arguments(function))
-    return PlainAlgorithm(argument_names=argument_names, **common)
+    named = [argument.name for argument in own_arguments(function)]
+    for_kwargs = [key for key in merged if key not in (*named, _PLAIN_BUDGET.name)]
+    return PlainAlgorithm(argument_names=(*named, *for_kwargs), **common)

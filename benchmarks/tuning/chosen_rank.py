@@ -10,13 +10,12 @@ if a target is missed.
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from benchmarks.tuning.table import GRID, default_errors, table
+from benchmarks.tuning.table import GRID, table
 from benchmarks.tuning.trials import mean_ranks, tuned
 from sweep.grid import load_grid
 from sweep.grid.loading import load_space
@@ -27,26 +26,22 @@ TOP = 0.03
 
 
 def chosen_ranks(errors: NDArray[np.float64], seed: int) -> dict[str, float]:
-    """The last setting in `errors` is the defaults, which only the tuner can choose."""
     grid = load_grid(GRID)
     row = {pairing.algorithm.key: index for index, pairing in enumerate(grid.pairings)}
     dealt = errors[..., np.random.RandomState(seed).permutation(errors.shape[2])]
-    raced, judged = dealt[..., : grid.trials], dealt[..., grid.trials :].mean(axis=2)
-    seen, defaults = raced[:-1], len(row)
+    seen, unseen = dealt[..., : grid.trials], dealt[..., grid.trials :]
 
     def replay(requests: Sequence[Request]) -> list[Values]:
-        return [raced[row.get(setting.key, defaults)][:, trials] for setting, trials in requests]
+        return [seen[row[setting.key]][:, trials] for setting, trials in requests]
 
     budget = grid.trial_count // 10
-    chosen: dict[str, Any] = {
-        "sweep tune": row.get(
-            tuned(load_space(GRID, {"seed": seed}), budget, replay).key, defaults
-        ),
+    chosen = {
+        "sweep tune": row[tuned(load_space(GRID, {"seed": seed}), budget, replay).key],
         "plain halving": _halving(seen, budget),
         "equal allocation": mean_ranks(seen[..., : grid.trials // 10].mean(axis=2)).argmin(),
         "the full grid": mean_ranks(seen.mean(axis=2)).argmin(),
     }
-    rank = [*stats.rankdata(mean_ranks(judged[:-1])), stats.rankdata(mean_ranks(judged))[-1]]
+    rank = stats.rankdata(mean_ranks(unseen.mean(axis=2)))
     return {way: rank[index] for way, index in chosen.items()}
 
 
@@ -66,8 +61,7 @@ def _halving(errors: NDArray[np.float64], budget: int) -> int:
 def main(folder: Path) -> bool:
     folder.mkdir(parents=True, exist_ok=True)
     errors = table(folder)
-    with_defaults = np.vstack([errors, default_errors()[None]])
-    runs = [chosen_ranks(with_defaults, seed) for seed in SEEDS]
+    runs = [chosen_ranks(errors, seed) for seed in SEEDS]
     median = {}
     print(f"{'rank of ' + str(len(errors)):16}median   mean  worst")
     for way in runs[0]:

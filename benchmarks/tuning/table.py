@@ -7,8 +7,6 @@ from numpy.typing import NDArray
 
 from benchmarks.tuning.trials import SPACES, errors
 from sweep.grid import load_grid
-from sweep.grid.loading import load_space
-from sweep.tuning.defaults import racing_defaults
 
 GRID = SPACES / "ds-pso-441.toml"
 TRIALS = 250
@@ -25,10 +23,3 @@ def table(folder: Path) -> NDArray[np.float64]:
             np.save(path, errors(grid.configurations(), range(first, first + _AT_ONCE)))
         pieces.append(np.load(path))
     return np.hstack(pieces).reshape(len(grid.pairings), -1, TRIALS)
-
-
-def default_errors() -> NDArray[np.float64]:
-    """Errors by function and trial of the default setting, which races beside the 441."""
-    space = load_space(GRID)
-    settings = [draw.setting for draw in racing_defaults(space).values()]
-    return errors(space.grid_of(settings).configurations(), range(TRIALS))

@@ -37,6 +37,16 @@ def test_parameters_reach_the_function_also_through_kwargs():
     assert [r.error for r in results(source)] == [9.75, 0.25, 19.75, 0.75]
 
 
+def test_an_algorithms_kwargs_get_the_keys_of_its_block_but_not_the_budget():
+    def search(problem, rng, **more):
+        assert list(more) == ["step"]
+        problem([more["step"], 0])
+
+    algorithm = {"name": search, "step": [1, 3], "max_evaluations": 5}
+    source = grid(algorithm, {"name": "sphere", "dimensions": 2})
+    assert [r.best_value for r in results(source)] == [1, 9]
+
+
 def test_ids_do_not_depend_on_whether_an_axis_made_the_column_decimal():
     def f(x, power=2): ...
 
