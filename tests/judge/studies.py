@@ -167,7 +167,7 @@ def _script(plan, version, trials, stand_in):
         trial = Trial(
             problem=(given["k"], version),
             contender=configuration.label or "s-pso",
-            setting=(size, configuration.label or ""),
+            setting=(size, configuration.label or "", given["max_evaluations"], stop or 0),
             instance=given["instance"],
             launch=stand_in["launch"],
             trial=number,

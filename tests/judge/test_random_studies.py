@@ -101,8 +101,8 @@ def check_summary(case):
 def check_overall(case):
     if expected := naive.setting_ranks(case.trials, case.statistic):
         table = sweep.summary(case.directories, overall=True, **case.judging)
-        settings = zip(table.swarm_size, table.label.fillna(""), strict=True)
-        assert dict(zip(settings, table.mean_rank, strict=True)) == pytest.approx(expected)
+        found = zip(table.swarm_size, table.label.fillna(""), table.mean_rank.round(9), strict=True)
+        assert sorted(found) == sorted((*s[:2], round(rank, 9)) for s, rank in expected.items())
 
 
 def check_table(case):
@@ -176,17 +176,23 @@ def check_leader(case):
             assert name is None
         else:
             best = [setting for setting, rank in ranks.items() if rank == min(ranks.values())]
-            assert any(name in (label, f"{label} (swarm_size={size})") for size, label in best)
+            assert any(name in (label, f"{label} (swarm_size={size})") for size, label, *_ in best)
+
+
+def is_of(trial, name):
+    """A setting's name gives its budget and its stop error only if those vary."""
+    named = {key: float(value) for key, value in re.findall(r"(\w+)=([\d.e-]+)", name)}
+    size, _, budget, stop = trial.setting
+    own = {"swarm_size": size, "max_evaluations": budget, "stop_error": stop}
+    return named.items() <= own.items()
 
 
 def check_tune(case):
     if case.race:
         raced = [studies.Trial(**vars(trial)) for trial in case.trials if trial.launch == 0]
         naive.keyed(raced, case.plan.options["tolerance"])
-        finalists = []
-        for row in case.race.test:
-            size = re.search(r"swarm_size=(\d+)", row["setting"])[1]
-            finalists.append([t for t in raced if t.setting[0] == int(size) and t.trial % 3 == 2])
+        held_out = [trial for trial in raced if trial.trial % 3 == 2]
+        finalists = [[t for t in held_out if is_of(t, row["setting"])] for row in case.race.test]
         expected = naive.holdout_ranks(finalists)
         assert [row["mean_rank"] for row in case.race.test] == pytest.approx(expected)
 
