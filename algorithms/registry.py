@@ -21,6 +21,7 @@ _DECLARATIONS = (
     "swarms.gln_pso:GLN_PSO",
     "swarms.gln_pso:GLNR_PSO",
     "swarms.clpso:CLPSO",
+    "swarms.clpso:CLPSO_MATLAB",
     "swarms.fips:FIPS",
     "swarms.bare_bones:BARE_BONES",
     "swarms.spso_2011:SPSO_2011",
@@ -28,6 +29,7 @@ _DECLARATIONS = (
     "baselines.de:DE",
     "baselines.l_shade:L_SHADE",
     "baselines.cma_es:CMA_ES",
+    "baselines.cma_es:IPOP_CMA_ES",
 )
 
 ALGORITHMS: dict[str, Algorithm] = {

@@ -1,9 +1,10 @@
 """The parameters that algorithms share, and the rules between them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from functions.engine.problem_options import Domain
 from functions.parameters import MAX_MAGNITUDE, Parameter, Params, Violation
 
 MAX_SWARM_SIZE = 10_000
@@ -13,6 +14,9 @@ MAX_EVALUATIONS = 10**15
 EVALUATION_BUDGET_KEYS = ("max_evaluations", "evaluations_per_dimension")
 BUDGET_KEYS = ("iterations", *EVALUATION_BUDGET_KEYS)
 """The parameters that limit the length of a trial."""
+
+DomainRule = Callable[[Params, Domain], Iterable[Violation]]
+"""A rule between an algorithm's parameters and the problem that it is to run on."""
 
 
 def coefficient(name: str, default: float, meaning: str) -> Parameter:
@@ -131,7 +135,7 @@ SWARM = (
         "at a bound, clamp: stop there; rebound: stop and turn back at half speed; "
         "reflect: mirror the move; midpoint: go half-way to it; random: go anywhere inside; "
         "skip: fly on unevaluated; none: ignore it; "
-        "auto: none on built-in functions, else clamp",
+        "auto: none on a classic function as published, else clamp (bare-bones: reflect)",
         choices=("auto", "clamp", "skip", "none", "reflect", "midpoint", "random", "rebound"),
     ),
     Parameter("synchronous", bool, False, "update bests after the whole swarm, not each particle"),
@@ -218,3 +222,16 @@ def fits_swarm(params: Params) -> Iterator[Violation]:
         yield too_large("dynamic_size", params["dynamic_size"] - excess)
     if params.get("group_size", 0) > size:
         yield too_large("group_size", size)
+
+
+def holds_starting_points(params: Params, domain: Domain) -> Iterator[Violation]:
+    if (size := params["swarm_size"]) and size < (count := domain.starting_points):
+        yield Violation("swarm_size", f"{size} is too few for {count} points in `start`")
+
+
+def box_surrounds_origin(params: Params, domain: Domain) -> Iterator[Violation]:
+    if params.get("velocity_rule") == "box" and not domain.surrounds_origin:
+        yield Violation(
+            "velocity_rule",
+            'velocity_rule = "box" needs bounds on both sides of 0; use "fraction"',
+        )

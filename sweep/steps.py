@@ -10,8 +10,9 @@ initialized and evaluated. Arguments named `static`, `dynamic` or `groups` get n
                 fly(swarm, i, w, (c, swarm.best_position[i]), (c, leader))
                 evaluate(swarm, i)
 
-Of a swarm, these fields are yours to use: `size`, `dimensions`, `iteration`, `progress`, `leader`,
-`lower`, `upper`, and by particle `position`, `velocity`, `value`, `best_position` and `best_value`.
+Of a swarm, these fields are yours to use: `size`, `dimensions`, `iteration`, `planned_iterations`,
+`progress`, `leader`, `lower`, `upper`, and by particle `position`, `velocity`, `value`,
+`best_position` and `best_value`.
 Rows are zero-padded past `dimensions`. Indices are checked, and plain helper functions compile.
 
 `Problem` is the type of what a plain algorithm gets, for annotations.

@@ -8,9 +8,16 @@ from functools import cached_property
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from algorithms.settings import LIMITS, fits_swarm
+from algorithms.settings import (
+    LIMITS,
+    DomainRule,
+    box_surrounds_origin,
+    fits_swarm,
+    holds_starting_points,
+)
 from algorithms.steps.state.outcome import Outcome
-from functions.parameters import Declared, Parameter, Params, Rule
+from functions.engine.problem_options import Domain
+from functions.parameters import Declared, Parameter, Params, Rule, Violation
 
 if TYPE_CHECKING:
     from functions import Problem
@@ -22,6 +29,7 @@ class Algorithm(Declared):
 
     limits: tuple[Parameter, ...] = LIMITS
     """Stopping parameters, added to `parameters` unless those already have the name."""
+    domain_rules: tuple[DomainRule, ...] = ()
 
     def __post_init__(self) -> None:
         names = {parameter.name for parameter in self.parameters}
@@ -45,6 +53,10 @@ class Algorithm(Declared):
             params["max_evaluations"] = given.get("max_evaluations")
         return params
 
+    def violations_on(self, params: Params, domain: Domain) -> list[Violation]:
+        """Why these parameters cannot run on such a problem. `plan` and `run` both ask."""
+        return [violation for rule in self.domain_rules for violation in rule(params, domain)]
+
     def prepare(self, problem: Problem) -> None:
         """Compile, or load from the cache, whatever a run on such a problem needs."""
         raise NotImplementedError
@@ -65,6 +77,9 @@ class SwarmAlgorithm(Algorithm):
     public_steps: bool = False
     """Whether a built-in is written with `sweep.steps`, and so is compiled as a user's is."""
     rules: tuple[Rule, ...] = (fits_swarm,)
+    domain_rules: tuple[DomainRule, ...] = (holds_starting_points, box_surrounds_origin)
+    auto_bound_handling: str = "clamp"
+    """What `bound_handling = "auto"` stands for where the bounds are part of the problem."""
     fixed: tuple[tuple[str, Any], ...] = ()
     """The values of shared parameters that this algorithm does not expose."""
     spare_particles: Callable[[Params], int] | None = None
@@ -101,14 +116,23 @@ class SwarmAlgorithm(Algorithm):
 
         prepare(self._optimizer, problem, self.public_steps)
 
+    def resolved(self, params: Params, problem: Problem) -> dict[str, Any]:
+        """The values from which the swarm is built, and the function's arguments are taken."""
+        resolved = {**params, **dict(self.fixed)}
+        resolved["max_evaluations"] = self.budget(params, problem.variables)
+        if resolved["bound_handling"] == "auto":
+            resolved["bound_handling"] = self.auto_bound_handling if problem.bounded else "none"
+        return resolved
+
     def run(
         self, problem: Problem, params: Params, seed: bytes, record_iterations: Sequence[int] = ()
     ) -> Outcome:
         from algorithms.engine.runner import run
 
-        spare = self.spare_particles(params) if self.spare_particles else 0
-        resolved = {**params, **dict(self.fixed)}
-        resolved["max_evaluations"] = self.budget(params, problem.variables)
+        for violation in self.violations_on(params, problem.domain):
+            raise ValueError(violation.message)
+        resolved = self.resolved(params, problem)
+        spare = self.spare_particles(resolved) if self.spare_particles else 0
         stop = self.limit(params, "stop_error")
         trial = problem, resolved, seed, record_iterations
         return run(self._optimizer, *trial, spare, stop, self.supports_batches)

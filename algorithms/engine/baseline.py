@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from operator import methodcaller
 from pkgutil import resolve_name
@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import BUDGET, MAX_SWARM_SIZE, SWARM
-from algorithms.steps.state.outcome import Outcome
 from functions.parameters import Parameter, Params, Rule, Violation
 
 if TYPE_CHECKING:
@@ -78,12 +77,9 @@ class Baseline(SwarmAlgorithm):
     rules: tuple[Rule, ...] = ()
     spare_particles: Callable[[Params], int] | None = methodcaller("get", "spare", 0)
 
-    def run(
-        self, problem: Problem, params: Params, seed: bytes, record_iterations: Sequence[int] = ()
-    ) -> Outcome:
-        resolved: dict[str, Any] = {**_SWARM_DEFAULTS, **params}
+    def resolved(self, params: Params, problem: Problem) -> dict[str, Any]:
+        given = {**_SWARM_DEFAULTS, **params}
         if not (params["iterations"] or self.budget(params, 1)):
-            resolved["evaluations_per_dimension"] = _DEFAULT_BUDGET
-        resolved["max_evaluations"] = self.budget(resolved, problem.variables)
-        resolved |= resolve_name(self.set_up)(resolved, problem)
-        return super().run(problem, resolved, seed, record_iterations)
+            given["evaluations_per_dimension"] = _DEFAULT_BUDGET
+        resolved = super().resolved(given, problem)
+        return resolved | resolve_name(self.set_up)(resolved, problem)

@@ -3,6 +3,7 @@
 import math
 import traceback
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,14 @@ class Finding(NamedTuple):
     name: str
     passed: bool
     detail: str
+
+
+class Subject(NamedTuple):
+    """An algorithm under test."""
+
+    algorithm: Algorithm
+    in_trial: Callable[[bytes, Callable[[], Outcome]], Outcome] = lambda seed, run: run()
+    """Makes a run from its seed, with whatever else a launch would seed."""
 
 
 class _ContractViolation(Exception):
@@ -43,7 +52,7 @@ def _shifted_sphere(x: np.ndarray) -> float:
 
 
 def _run_recorded(
-    algorithm: Algorithm,
+    subject: Subject,
     objective: Callable[[np.ndarray], float] = _shifted_sphere,
     dimensions: int = 3,
     seed: bytes = b"contract",
@@ -60,8 +69,8 @@ def _run_recorded(
         return values[-1]
 
     problem = external_problem(recording, _LOWER[:dimensions], _UPPER[:dimensions])
-    params = algorithm.complete({"max_evaluations": _BUDGET, **given})
-    outcome = algorithm.run(problem, params, seed)
+    params = subject.algorithm.complete({"max_evaluations": _BUDGET, **given})
+    outcome = subject.in_trial(seed, partial(subject.algorithm.run, problem, params, seed))
     made, budget = len(values), params["max_evaluations"]
     _require(outcome.evaluations == made, f"reports {outcome.evaluations} evaluations of {made}")
     _require(0 < made <= budget, f"made {made} evaluations on a budget of {budget}")
@@ -78,47 +87,48 @@ def _run_recorded(
     return _RecordedRun(outcome, np.array(points), np.array(values))
 
 
-def _determinism(algorithm: Algorithm) -> str:
-    first, again = _run_recorded(algorithm).points, _run_recorded(algorithm).points
+def _determinism(subject: Subject) -> str:
+    first, again = _run_recorded(subject).points, _run_recorded(subject).points
     _require(
         np.array_equal(first, again, equal_nan=True),
         "one seed gave two runs: draw every random number from the generator that is passed in",
     )
-    other = _run_recorded(algorithm, seed=b"another").points
+    other = _run_recorded(subject, seed=b"another").points
     _require(not np.array_equal(first, other), "two seeds gave the same run: the seed is not used")
     return "a seed fixes every point, and another seed gives others"
 
 
-def _budget(algorithm: Algorithm) -> str:
+def _budget(subject: Subject) -> str:
     budgets = 1, 7, _BUDGET
     made = [
-        _run_recorded(algorithm, max_evaluations=budget).outcome.evaluations for budget in budgets
+        _run_recorded(subject, max_evaluations=budget).outcome.evaluations for budget in budgets
     ]
     return ", ".join(f"{used} of {budget}" for used, budget in zip(made, budgets, strict=True))
 
 
-def _bounds(algorithm: Algorithm) -> str:
-    points = _run_recorded(algorithm).points
+def _bounds(subject: Subject) -> str:
+    points = _run_recorded(subject).points
     outside = ~((points >= _LOWER) & (points <= _UPPER)).all(axis=1)
     _require(not outside.any(), f"{outside.sum()} of {len(points)} points lay outside the bounds")
     return f"all {len(points)} points lay inside"
 
 
-def _survives(bad: float) -> Callable[[Algorithm], str]:
-    def check(algorithm: Algorithm) -> str:
-        trial = _run_recorded(algorithm, lambda x: bad if x[0] > 0.5 else _shifted_sphere(x))
+def _survives(bad: float) -> Callable[[Subject], str]:
+    def check(subject: Subject) -> str:
+        trial = _run_recorded(subject, lambda x: bad if x[0] > 0.5 else _shifted_sphere(x))
         _require(math.isfinite(trial.outcome.best_value), "found no finite value")
-        _run_recorded(algorithm, lambda x: bad)
+        _run_recorded(subject, lambda x: bad)
         return f"runs when some or all values are {bad}"
 
     return check
 
 
-def _one_dimension(algorithm: Algorithm) -> str:
-    return f"reached {_run_recorded(algorithm, dimensions=1).outcome.best_value:.3g}"
+def _one_dimension(subject: Subject) -> str:
+    return f"reached {_run_recorded(subject, dimensions=1).outcome.best_value:.3g}"
 
 
-def _smallest_swarm(algorithm: Algorithm) -> str:
+def _smallest_swarm(subject: Subject) -> str:
+    algorithm = subject.algorithm
     declared = next((p for p in algorithm.parameters if p.name == "swarm_size"), None)
     if declared is None or declared.minimum is None:
         return "declares no smallest swarm"
@@ -127,11 +137,11 @@ def _smallest_swarm(algorithm: Algorithm) -> str:
         algorithm.complete({"swarm_size": size})
     ):
         size += 1
-    _run_recorded(algorithm, swarm_size=size)
+    _run_recorded(subject, swarm_size=size)
     return f"runs with {size} particles"
 
 
-CHECKS: dict[str, Callable[[Algorithm], str]] = {
+CHECKS: dict[str, Callable[[Subject], str]] = {
     "determinism": _determinism,
     "evaluation count and budget": _budget,
     "bounds": _bounds,
@@ -142,24 +152,21 @@ CHECKS: dict[str, Callable[[Algorithm], str]] = {
 }
 
 
-def check_contract(algorithm: Algorithm) -> list[Finding]:
+def each_finding(subject: Subject) -> Iterator[Finding]:
     """Run every check with the algorithm's default parameters."""
-    return list(each_finding(algorithm))
-
-
-def each_finding(algorithm: Algorithm) -> Iterator[Finding]:
     from algorithms.engine.checked.error_messages import CompileError
 
     for name, check in CHECKS.items():
         try:
-            finding = Finding(name, True, check(algorithm))
+            finding = Finding(name, True, check(subject))
         except _ContractViolation as violation:
             finding = Finding(name, False, str(violation))
         except CompileError as error:
             yield Finding("compiling", False, str(error))
             return
         except Exception as error:
-            finding = Finding(name, False, _describe(error, getattr(algorithm, "function", None)))
+            function = getattr(subject.algorithm, "function", None)
+            finding = Finding(name, False, _describe(error, function))
         yield finding
 
 

@@ -13,25 +13,21 @@ from functions.engine.problem_options import ProblemOptions
 
 def with_options(problem: Problem, options: ProblemOptions) -> Problem:
     """The problem as optimizers should see it. Raises ValueError if the options do not fit it."""
-    for key, message in options.validation_errors(problem.lower.tolist(), problem.upper.tolist()):
+    bounds = problem.lower.tolist(), problem.upper.tolist()
+    for key, message in options.validation_errors(*bounds):
         raise ValueError(f"{key}: {message}")
     n = problem.dimensions
     is_integer = np.isin(np.arange(n), options.integers)
     lowest = np.where(is_integer, np.ceil(problem.lower), problem.lower) + 0.0
     highest = np.where(is_integer, np.floor(problem.upper), problem.upper) + 0.0
     free = lowest < highest
-
-    def bound(given: object, default: np.ndarray, inward: np.ufunc, margin: float) -> np.ndarray:
-        """An integer's range grows by a half each way, to make its ends as likely as the rest."""
-        values = default if given is None else np.asarray(given, np.float64)
-        return np.where(is_integer, inward(values) + margin, values)[free]
-
+    lower, upper, start_lower, start_upper = np.array(options.search_bounds(*bounds), np.float64)
     wrapper = replace(
         problem,
-        lower=bound(None, lowest, np.ceil, -0.5),
-        upper=bound(None, highest, np.floor, 0.5),
-        start_lower=bound(options.start_lower, lowest, np.ceil, -0.5),
-        start_upper=bound(options.start_upper, highest, np.floor, 0.5),
+        lower=lower + 0.0,
+        upper=upper + 0.0,
+        start_lower=start_lower,
+        start_upper=start_upper,
         start=np.array(options.start, np.float64).reshape(-1, n)[:, free],
     )
     if is_integer.any() or not free.all() or options.constraints or options.maximize:

@@ -21,6 +21,8 @@ class ClassicFunction(Declared):
     """Every coordinate of the optimum, before any shift."""
     minimum: float = 0.0
     minimum_per_dimension: float = 0.0
+    published_bounds: tuple[tuple[float, float], ...]
+    """The bounds with which papers pose it, where they only place the first swarm."""
 
     def build(self, params: Params, instance_seed: bytes, noise_seed: bytes) -> Problem:
         """The instance that `instance_seed` draws, compiled if it has to be."""
@@ -48,6 +50,7 @@ def declare(
     summary: str,
     source: str,
     dimensions: tuple[int, int] = (1, MAX_DIMENSIONS),
+    also_published: tuple[tuple[float, float], ...] = (),
     **facts: Any,
 ) -> ClassicFunction:
     """A function with the bounds -bound and bound. `dimensions` is the range that it allows."""
@@ -76,5 +79,6 @@ def declare(
         source=source,
         parameters=parameters,
         rules=(_consistent,),
+        published_bounds=((-bound, bound), *also_published),
         **facts,
     )

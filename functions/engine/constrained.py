@@ -42,6 +42,8 @@ class WrappedObjective(Instance):
     least_merit: float
     least_violation: float
     """The exact violation of the best infeasible point so far. Its merit holds a rounded one."""
+    first_capped: float
+    """The first feasible value that was lowered to LARGEST_FEASIBLE, or 0. Later ones tie."""
 
     _constraints: Sequence[ConstraintInstance]
 
@@ -77,6 +79,8 @@ class WrappedObjective(Instance):
         merits = merit(values, violations, self.sign < 0)
         for i in np.flatnonzero(~feasible & (merits < self.least_merit)).tolist():
             _note_violation(self, merits[i], violations[i])
+        if not self.first_capped and (capped := merits == LARGEST_FEASIBLE).any():
+            self.first_capped = self.sign * values[capped][0]
         return merits
 
     def _reraise(self) -> None:
@@ -134,11 +138,11 @@ def _evaluate(x: Row, wrapper: WrappedObjective) -> float:
         _note_violation(wrapper, encoded, violation)
         return encoded
     value = wrapper.sign * _call(wrapper, wrapper.inner)
-    return (
-        LARGEST_FEASIBLE
-        if wrapper.constraint_count and LARGEST_FEASIBLE < value < math.inf
-        else value
-    )
+    if wrapper.constraint_count and LARGEST_FEASIBLE <= value < math.inf:
+        if wrapper.first_capped == 0.0:
+            wrapper.first_capped = value
+        return LARGEST_FEASIBLE
+    return value
 
 
 @step

@@ -12,6 +12,7 @@ from functions.compiled.rows import padded
 from functions.engine.callables import ResultConverter, attach
 from functions.engine.instance import Instance
 from functions.engine.problem_options import Constraint
+from functions.engine.values import constraint_values, not_constraint_values
 
 
 class ConstraintInstance(Instance):
@@ -37,18 +38,13 @@ def constraint_instance(
 
 
 def _read(returned: Any, instance: ConstraintInstance) -> float:
-    try:
-        values = np.asarray(returned)
-    except ValueError:  # numbers and arrays, side by side in a list
-        values = np.concatenate([np.ravel(each) for each in returned])
-    if values.dtype.kind not in "fiu":
-        raise _not_numbers(f"{returned!r:.60}")
-    if instance.length not in (-1, values.size):
+    values = constraint_values(returned)
+    if instance.length not in (-1, len(values)):
         raise ValueError(
-            f"the constraints returned {instance.length} values at first, and now {values.size}. "
+            f"the constraints returned {instance.length} values at first, and now {len(values)}. "
             "They must return the same number at every point"
         )
-    return _total(values.ravel().tolist(), instance)
+    return _total(values, instance)
 
 
 @register_jitable
@@ -73,11 +69,4 @@ def _total(values: Any, instance: ConstraintInstance) -> float:
 def _check(kind: Any) -> None:
     parts = getattr(kind, "types", None) or [getattr(kind, "dtype", kind)]
     if not all(isinstance(part, types.Float | types.Integer) for part in parts):
-        raise _not_numbers(str(kind))
-
-
-def _not_numbers(what: str) -> TypeError:
-    return TypeError(
-        "constraints must return real numbers, such as [x[0] - 1] for x[0] <= 1, "
-        f"but returned {what}"
-    )
+        raise not_constraint_values(str(kind))

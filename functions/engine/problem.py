@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from functions.engine.problem_options import INFEASIBLE
+from functions.engine.problem_options import INFEASIBLE, LARGEST_FEASIBLE, Domain, SearchBounds
 
 if TYPE_CHECKING:
     import numpy as np
@@ -61,6 +61,11 @@ class Problem:
         )
 
     @property
+    def domain(self) -> Domain:
+        bounds = (bound.tolist() for bound in (self.lower, self.upper, *self.start_bounds))
+        return SearchBounds(*bounds).domain(0 if self.start is None else len(self.start))
+
+    @property
     def sign(self) -> float:
         return self.wrapper.sign if self.wrapper else 1.0
 
@@ -92,6 +97,7 @@ class Problem:
         values = values.copy()
         if self.wrapper.constraint_count:
             values[values >= INFEASIBLE] = math.inf
+            values[values == LARGEST_FEASIBLE] = self.wrapper.first_capped
         return self.sign * values
 
     def violation(self, best: float) -> float:

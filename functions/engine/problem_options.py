@@ -1,6 +1,7 @@
 """A problem's options beyond its bounds, and their validation. This imports no Numba."""
 
 import math
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -28,6 +29,37 @@ class Constraint(NamedTuple):
     tolerance: float | None = None
 
 
+class Domain(NamedTuple):
+    """What decides whether an algorithm suits a problem. `plan` knows it without building one."""
+
+    dimensions: int
+    starting_points: int
+    surrounds_origin: bool
+    has_equal_ranges: bool
+    narrowest_start: float
+    widest_start: float
+
+
+class SearchBounds(NamedTuple):
+    """The bounds and the start bounds of the variables that optimizers see."""
+
+    lower: Sequence[float]
+    upper: Sequence[float]
+    start_lower: Sequence[float]
+    start_upper: Sequence[float]
+
+    def domain(self, starting_points: int) -> Domain:
+        start_widths = list(map(operator.sub, self.start_upper, self.start_lower))
+        return Domain(
+            dimensions=len(self.lower),
+            starting_points=starting_points,
+            surrounds_origin=max(self.lower) < 0 < min(self.upper),
+            has_equal_ranges=len(set(map(operator.sub, self.upper, self.lower))) == 1,
+            narrowest_start=min(start_widths),
+            widest_start=max(start_widths),
+        )
+
+
 @dataclass(frozen=True)
 class ProblemOptions:
     """Where to start, which variables are integers, the constraints, and the objective's form."""
@@ -41,6 +73,28 @@ class ProblemOptions:
     vectorized: bool = False
     errors_as_worst: bool = False
     """Whether an exception from the user's code counts as the worst value."""
+
+    def search_bounds(self, lower: Sequence[float], upper: Sequence[float]) -> SearchBounds:
+        """Fixed variables are left out, and an integer's range grows by a half each way.
+
+        That makes the integers at its ends as likely as the rest.
+        """
+        integer = set(self.integers)
+        free = [d for d in range(len(lower)) if not _is_fixed(lower[d], upper[d], d in integer)]
+
+        def lows(bounds: Sequence[float]) -> list[float]:
+            return [math.ceil(bounds[d]) - 0.5 if d in integer else bounds[d] for d in free]
+
+        def highs(bounds: Sequence[float]) -> list[float]:
+            return [math.floor(bounds[d]) + 0.5 if d in integer else bounds[d] for d in free]
+
+        low, high = lows(lower), highs(upper)
+        return SearchBounds(
+            low,
+            high,
+            low if self.start_lower is None else lows(self.start_lower),
+            high if self.start_upper is None else highs(self.start_upper),
+        )
 
     def validation_errors(
         self, lower: Sequence[float], upper: Sequence[float]

@@ -1,17 +1,32 @@
-"""Converting an objective's return value, and detecting an objective that expects many points."""
+"""Reading the numbers that a user's function returns, and detecting common mistakes in them."""
 
+import ast
+import inspect
 import numbers
-from collections.abc import Callable
+import textwrap
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from types import CodeType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 _WRONG_SHAPE = ("too many indices", "not enough values to unpack", "tuple index out of range")
+_ARRAY_BUILDERS = ("array", "asarray", "hstack", "concatenate")
 
 
 def not_a_number(what: str) -> TypeError:
     return TypeError(f"the objective must return one real number, but returned {what}")
+
+
+def unmasked(returned: Any) -> NDArray[Any]:
+    """An array with NaN for every masked value, where `np.asarray` gives the number beneath."""
+    if isinstance(returned, np.ma.MaskedArray) and np.ma.is_masked(returned):
+        return np.where(np.ma.getmaskarray(returned), np.nan, returned.data)
+    if isinstance(returned, list | tuple):
+        return np.asarray([each if type(each) is float else unmasked(each) for each in returned])
+    return np.asarray(returned)
 
 
 def real_number(value: Any) -> float:
@@ -25,7 +40,7 @@ def real_number(value: Any) -> float:
         raise not_a_number(f"an array of shape {tuple(shape)}")
     number = value
     if isinstance(value, np.ma.MaskedArray):
-        number = np.ma.filled(value.astype(float), np.nan).item()
+        number = unmasked(value).item()
     elif isinstance(shape, tuple) and hasattr(value, "item"):
         number = value.item()
     elif isinstance(shape, tuple) and hasattr(value, "__array__"):
@@ -52,3 +67,67 @@ def reject_if_vectorized(
                 "the objective is written for a whole swarm, with a point in each row, but it is "
                 f"given one point, of shape {x.shape}. Set vectorized = true"
             ) from error
+
+
+def not_constraint_values(what: str) -> TypeError:
+    return TypeError(
+        "constraints must return real numbers, such as [x[0] - 1] for x[0] <= 1, "
+        f"but returned {what}"
+    )
+
+
+def constraint_values(returned: Any) -> list[float]:
+    """The numbers in a number, an array, or a list of both. A comparison among them is refused."""
+    if isinstance(returned, list | tuple):
+        values: list[float] = []
+        for each in returned:
+            values += [float(each)] if isinstance(each, float) else constraint_values(each)
+        return values
+    if (array := np.asarray(returned)).dtype.kind not in "fiu":
+        raise not_constraint_values(f"{returned!r:.60}")
+    return (array if array is returned else unmasked(returned)).ravel().tolist()
+
+
+def reject_comparisons(constraint: Callable[..., Any]) -> None:
+    """Raise TypeError if the source of a constraint function returns a comparison.
+
+    `np.array` and a compiled list turn one into 0 or 1, after which no value can show it.
+    """
+    code = getattr(getattr(constraint, "py_func", constraint), "__code__", None)
+    if isinstance(code, CodeType) and (comparison := _returned_comparison(code)):
+        raise not_constraint_values(f"the comparison {comparison:.60}")
+
+
+@lru_cache(maxsize=256)
+def _returned_comparison(code: CodeType) -> str | None:
+    if code.co_name == "<lambda>":  # Its source line may hold others.
+        return None
+    try:
+        definition = ast.parse(textwrap.dedent(inspect.getsource(code))).body[0]
+    except (OSError, SyntaxError, IndexError):
+        return None
+    if getattr(definition, "name", None) != code.co_name:
+        return None
+    found = (each for returned in _returns(definition) for each in _comparisons(returned))
+    return next(map(ast.unparse, found), None)
+
+
+def _returns(node: ast.AST) -> Iterator[ast.expr]:
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.Return) and child.value:
+            yield child.value
+        elif not isinstance(child, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
+            yield from _returns(child)
+
+
+def _comparisons(node: ast.expr) -> Iterator[ast.Compare]:
+    """The comparisons that are themselves among the values of an expression."""
+    match node:
+        case ast.Compare():
+            yield node
+        case ast.List(elts=items) | ast.Tuple(elts=items):
+            for item in items:
+                yield from _comparisons(item)
+        case ast.Call(func=ast.Attribute(attr=name), args=[only], keywords=[]):
+            if name in _ARRAY_BUILDERS:
+                yield from _comparisons(only)

@@ -8,6 +8,7 @@ import numpy as np
 from functions.compiled.structs import Row, Table
 from functions.engine.instance import Instance
 from functions.engine.stop_flag import STOP_REQUESTED
+from functions.engine.values import unmasked
 from functions.parameters import Params
 
 
@@ -42,7 +43,7 @@ class Vectorized:
 
 
 def _values(returned: Any, count: int) -> Row:
-    values = np.asarray(returned)
+    values = unmasked(returned)
     if values.dtype.kind not in "fiub":
         raise TypeError(f"the objective must return real numbers, but returned {returned!r:.60}")
     if values.size != count or (values.ndim > 1 and max(values.shape) != count):

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from sweep.grid import limits
 from sweep.grid.blocks.reader import TOP_KEYS, Block, BlockContext, read_block, unknown_key_message
 from sweep.grid.catalog.code_sources import CodeSources, Stored
 from sweep.grid.catalog.entries import BUILT_IN
+from sweep.grid.catalog.traits import with_traits
 from sweep.grid.expand.expansion import Expansion, check_size, expand
 from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.model import OPTIONAL_COLUMNS, Grid, Record
@@ -51,7 +53,8 @@ class _GridInput(NamedTuple):
 def load_grid(source: GridSource, overrides: Overrides = ()) -> Grid:
     """Validate a grid file or dict. Raises InputError that lists all of its errors."""
     if isinstance(source, Grid) and not overrides:
-        return source
+        # A job that an earlier release queued has no traits yet.
+        return replace(source, function_settings=tuple(map(with_traits, source.function_settings)))
     return _build(_read_input(source, overrides))[0]
 
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from itertools import compress
+from dataclasses import dataclass, field, fields
+from itertools import compress, zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from sweep.columns import OPTIONAL_COLUMNS, RESULT_COLUMNS
+from sweep.compat.corrections import ProblemTraits, algorithm_is_corrected, raised
 from sweep.grid import identity
 
 if TYPE_CHECKING:
@@ -42,6 +43,13 @@ class Setting:
     """The `parameters` that are optional keys of ours, and not a user's arguments of that name."""
     data: bytes | None = field(default=None, compare=False, repr=False)
     """A CEC function's shifts, rotations and shuffles."""
+    traits: ProblemTraits | None = field(default=None, compare=False, repr=False)
+    """Those of a function in a validated grid."""
+
+    def __setstate__(self, values: list[Any]) -> None:
+        """A job that an earlier release queued holds settings without the last field."""
+        for each, value in zip_longest(fields(self), values):
+            object.__setattr__(self, each.name, value)
 
     @property
     def is_users(self) -> bool:
@@ -99,7 +107,11 @@ class Configuration:
 
     @property
     def revision(self) -> str:
-        return f"{self.algorithm_setting.revision}/{self.function_setting.revision}"
+        algorithm, function = self.algorithm_setting, self.function_setting
+        revision, traits = algorithm.revision, function.traits
+        if traits and algorithm_is_corrected(algorithm.name, algorithm.parameters, traits):
+            revision = raised(revision, algorithm.is_users)
+        return f"{revision}/{function.revision}"
 
 
 def is_user_name(name: str) -> bool:

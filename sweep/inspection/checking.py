@@ -12,19 +12,24 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from algorithms import Algorithm
 from algorithms.engine.algorithm import SwarmAlgorithm
+from algorithms.steps.state.outcome import Outcome
 from sweep.errors import InputError, RunError
+from sweep.grid.model import is_user_name
 from sweep.optimize.configuration import configure
 from sweep.usercode import find_code
+from sweep.usercode.runtime.seeding import generators_in, seeded
+from sweep.usercode.trial_context import run_with
 
 if TYPE_CHECKING:
-    from algorithms.engine.contract import Finding
+    from algorithms.engine.contract import Finding, Subject
 
 CPU_SECONDS = 60
 """For each check of a compiled algorithm, compiling included."""
@@ -42,11 +47,11 @@ def check(algorithm: str | Callable[..., Any], **parameters: Any) -> list[Findin
     finding has a `name`, whether it `passed`, and a `detail`. If the algorithm does not compile,
     or crashes, that is the last finding.
     """
-    from algorithms.engine.contract import CHECKS, Finding, check_contract
+    from algorithms.engine.contract import CHECKS, Finding, each_finding
 
     records, exit_code = _run_in_child(algorithm, parameters)
     if not records:  # It cannot be sent to another process.
-        return check_contract(_with_defaults(algorithm, parameters))
+        return list(each_finding(_subject(algorithm, parameters)))
     findings = [Finding(*each["finding"]) for each in records if "finding" in each]
     last = records[-1]
     if "refused" in last:
@@ -91,22 +96,38 @@ def _serve(log: str, seconds: float) -> None:
         return
     write(received=True)
     try:
-        algorithm = _with_defaults(*request)
+        subject = _subject(*request)
     except InputError as error:
         return write(refused=str(error))
     write(loaded=True)
 
     def reset_time_limit() -> None:
-        if isinstance(algorithm, SwarmAlgorithm) and hasattr(signal, "setitimer"):
+        if isinstance(subject.algorithm, SwarmAlgorithm) and hasattr(signal, "setitimer"):
             signal.setitimer(signal.ITIMER_PROF, seconds)  # its signal ends the process
 
     reset_time_limit()
-    named = request[0] if isinstance(request[0], str) and ":" in request[0] else None
-    with find_code(named, Path.cwd()).active() if named else nullcontext():
-        for finding in each_finding(algorithm):
-            write(finding=finding)
-            reset_time_limit()
+    for finding in each_finding(subject):
+        write(finding=finding)
+        reset_time_limit()
     write(done=True)
+
+
+def _subject(algorithm: str | Callable[..., Any], parameters: dict[str, Any]) -> Subject:
+    from algorithms.engine.contract import Subject
+
+    declared = _with_defaults(algorithm, parameters)
+    if callable(algorithm):
+        return Subject(declared, partial(_run_seeded, algorithm))
+    codes = [find_code(algorithm, Path.cwd())] if is_user_name(algorithm) else []
+    return Subject(declared, partial(run_with, codes))
+
+
+def _run_seeded(function: Callable[..., Any], seed: bytes, run: Callable[[], Outcome]) -> Outcome:
+    """Seed the global generators, and those that a function from Python and its module hold."""
+    held: Any = SimpleNamespace(**{**getattr(function, "__globals__", {}), "": function})
+    with seeded(seed) as seeds:
+        seeds.apply(generators_in({getattr(function, "__module__", ""): held}))
+        return run()
 
 
 def _with_defaults(algorithm: str | Callable[..., Any], parameters: dict[str, Any]) -> Algorithm:

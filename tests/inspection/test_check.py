@@ -74,3 +74,26 @@ def test_a_function_that_cannot_be_sent_is_checked_here():
     (failed,) = (finding for finding in sweep.check(needs_two) if not finding.passed)
     assert failed.name == "one dimension"
     assert failed.detail.endswith("0 * problem.lower[1])")
+
+
+GLOBAL_DRAWS = """\
+import random
+import numpy as np
+
+OWN = np.random.default_rng()
+
+def search(problem, rng):
+    while True:
+        share = np.random.rand(problem.dimensions) * random.random() * OWN.random()
+        problem(problem.lower + share * (problem.upper - problem.lower))
+"""
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_generators_are_seeded_as_in_a_launch(named, tmp_path, monkeypatch):
+    (tmp_path / "draws.py").write_text(GLOBAL_DRAWS)
+    monkeypatch.chdir(tmp_path)
+    script = {"__name__": "__main__"}
+    exec(GLOBAL_DRAWS, script)
+    findings = sweep.check("draws.py:search" if named else script["search"])
+    assert [finding.passed for finding in findings] == [True] * 7

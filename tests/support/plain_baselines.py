@@ -153,7 +153,8 @@ def cma_es(s, p):
 
 def _one_run(s, p, m, lam):
     """Returns the name of the rule that stopped it, or None at the end of the budget."""
-    n, mu, scale = s.n, lam // 2, s.upper - s.lower
+    n, mu, widths = s.n, lam // 2, s.upper - s.lower
+    scale = widths
     w = np.log((lam + 1) / 2) - np.log(np.arange(1, lam + 1))
     mu_eff, mu_eff_minus = (part.sum() ** 2 / (part @ part) for part in (w[:mu], w[mu:]))
     c_s = (mu_eff + 2) / (n + mu_eff + 5)
@@ -189,6 +190,10 @@ def _one_run(s, p, m, lam):
         c = (1 + c_1 * (1 - h) * c_c * (2 - c_c) - c_1 - c_mu * w.sum()) * c
         c += c_1 * np.outer(p_c, p_c) + c_mu * (w_o * y.T) @ y
         if g % (p.decomposition_period or math.floor(0.5 / (n * (c_1 + c_mu))) + 1) == 0:
+            if widths.max() > 1000 * widths.min() and np.diag(c).max() > 1e8 * np.diag(c).min():
+                factors = np.sqrt(np.diag(c) / np.diag(c).max())
+                scale, p_c, c = scale * factors, p_c / factors, c / np.outer(factors, factors)
+                s.stops.append("rescaled")
             squares, b = np.linalg.eigh(c)
             d = np.sqrt(squares)
 
@@ -201,7 +206,10 @@ def _one_run(s, p, m, lam):
             "TolXUp": sigma * d.max() > 1e4 * p.step_size,
             "NoEffectCoord": np.any(m + 0.2 * deviations * scale == m),
             "NoEffectAxis": np.any(np.all(m + 0.1 * sigma * (b * d).T * scale == m, axis=1)),
-            "TolX": max(*deviations, *abs(sigma * p_c)) < p.tol_x * p.step_size,
+            "TolX": np.all(
+                np.maximum(deviations, abs(sigma * p_c)) * scale
+                < p.tol_x * p.step_size * np.minimum(widths, 2000)
+            ),
             "EqualFunValues": g >= recent and len(set(bests[-recent:])) == 1,
             "TolFun": g >= recent and np.ptp([*bests[-recent:], *f]) < p.tol_fun,
             "Stagnation": g % 100 == 0
@@ -218,4 +226,4 @@ def _improves(history):
     return sorted(history[-part:])[part // 2] < sorted(history[:part])[part // 2]
 
 
-TRANSCRIPTIONS = {"de": de, "l-shade": l_shade, "cma-es": cma_es}
+TRANSCRIPTIONS = {"de": de, "l-shade": l_shade, "cma-es": cma_es, "ipop-cma-es": cma_es}

@@ -21,24 +21,29 @@ def clpso(s, a):
     pc = a.pc_first + (a.pc_last - a.pc_first) * rise
 
     def tournament(i):
-        others = [j for j in range(s.n) if j != i]
+        others = [j for j in range(s.n) if j != i or a.tournament_self]
         first, second = (others[int(s.random.one() * len(others))] for _ in range(2))
         return first if s.fp[first] < s.fp[second] else second
 
     def exemplars(i):
-        f = [tournament(i) if r < pc[i] else i for r in s.r(1)[0]]
-        if set(f) == {i}:
+        learns = s.r(1)[0] < pc[i]
+        f = [tournament(i) if each else i for each in learns]
+        if not learns.any():
             d = int(s.random.one() * s.dimensions)
             f[d] = tournament(i)
         return f
 
     f, flag = [exemplars(i) for i in range(s.n)], [0] * s.n
     for t in range(1, s.T + 1):
+        w = s.inertia(t)
+        if a.inertia_by_generation:  # The code counts from 1, and makes its first move in the 2nd.
+            last = a.max_evaluations / s.n if a.max_evaluations else s.T
+            w = a.w_start - min(t + 1, last) * (a.w_start - a.w_end) / last
         for i in range(s.n):
             if flag[i] >= a.refreshing_gap:
                 f[i], flag[i] = exemplars(i), 0
             target, before = s.p[f[i], range(s.dimensions)], s.fp[i]
-            s.move(i, s.inertia(t) * s.v[i] + a.c * s.r(1)[0] * (target - s.x[i]))
+            s.move(i, w * s.v[i] + a.c * s.r(1)[0] * (target - s.x[i]))
             s.evaluate(i)
             if s.fx[i] >= before:
                 flag[i] += 1
@@ -67,6 +72,8 @@ def in_our_order(s, a, i, members):
 
 def bare_bones(s, a):
     static, z = s.static_topology(), normals(s)
+    if a.bound_handling == "auto":
+        s.params["bound_handling"] = "reflect"
     for _ in range(s.T):
         for i in range(s.n):
             p, g = s.p[i], s.best_of(static[i])
@@ -91,8 +98,10 @@ def spso_2011(s, a):
             x = s.x[i]
             corners = [x] + [x + a.c * (s.p[j] - x) for j in {i, best}]
             centre, direction = np.mean(corners, axis=0), next(z)
-            radius = s.random.one() * np.linalg.norm(centre - x)
-            s.move(i, a.w * s.v[i] + centre + radius * direction / np.linalg.norm(direction) - x)
+            ranges = s.upper - s.lower  # The sphere is drawn in the unit cube.
+            radius = s.random.one() * np.linalg.norm((centre - x) / ranges)
+            drawn = centre + ranges * radius * direction / np.linalg.norm(direction)
+            s.move(i, a.w * s.v[i] + drawn - x)
             s.evaluate(i)
 
 

@@ -11,7 +11,7 @@ import math
 
 from algorithms.baselines.cma_es.boundary import place_offspring, rank_offspring
 from algorithms.baselines.cma_es.stopping import has_converged
-from algorithms.baselines.cma_es.strategy import Strategy, reset
+from algorithms.baselines.cma_es.strategy import Strategy, rescale, reset
 from algorithms.steps.core.matrices import combination, decompose, square_root
 from algorithms.steps.core.update import evaluate_all, fill_within, global_best, next_iteration
 from algorithms.steps.random.distributions import drawn_normals
@@ -59,6 +59,8 @@ def cma_es(
         default_period = int(0.5 / (swarm.dimensions * (es.c_1 + es.c_mu))) + 1
         due = es.generation % (decomposition_period or default_period) == 0
         if due:
+            if es.rescales:
+                rescale(es)
             decompose(es.eigen, es.covariance)
         if has_converged(swarm, es, step_size, tol_fun, tol_x):
             if not growth:

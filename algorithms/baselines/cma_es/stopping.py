@@ -2,6 +2,7 @@
 
 import math
 
+from algorithms.baselines.cma_es import WIDEST_FOR_TOL_X
 from algorithms.baselines.cma_es.strategy import Strategy
 from algorithms.steps.random.ordering import rank
 from algorithms.steps.state.swarm import Swarm
@@ -42,7 +43,8 @@ def _too_fine(es: Strategy, tolerance: float) -> bool:
     longest = 0.0
     for d in fast_range(0, len(es.covariance)):
         sd = es.sigma * math.sqrt(max(es.covariance[d, d], 0.0))
-        longest = max(longest, sd, es.sigma * abs(es.path_c[d]))
+        unit = es.scale[d] / min(es.widths[d], WIDEST_FOR_TOL_X)
+        longest = max(longest, unit * sd, unit * es.sigma * abs(es.path_c[d]))
         if es.mean[d] + 0.2 * sd * es.scale[d] == es.mean[d]:
             return True
         reach, unmoved = 0.1 * es.sigma * math.sqrt(es.eigen.values[d]), broadcast(0.0) == 0.0

@@ -2,7 +2,7 @@
 
 import math
 
-from algorithms.baselines.cma_es import GROWTH
+from algorithms.baselines.cma_es import GROWTH, rescales
 from algorithms.engine.baseline import starting_points
 from algorithms.settings import MAX_SWARM_SIZE
 from algorithms.steps.core.matrices import Eigen, new_eigen
@@ -14,16 +14,19 @@ from functions.compiled.simd import SIMD_WIDTH, broadcast, extract
 from functions.compiled.structs import Integers, Row, Struct, Table
 from functions.parameters import Params
 
-MAX_DIMENSIONS = 2_000
 _LONGEST_HISTORY = 20_000
 _MOST_DOUBLINGS = 9
+_MOST_UNEQUAL_VARIANCES = 1e8
 
 
 class Strategy(Struct):
     """The search distribution and its learning rates. A step y moves x by sigma * scale * y."""
 
-    scale: Row
+    widths: Row
     """The width of the start bounds in each dimension."""
+    scale: Row
+    """`widths`, until `rescale` changes it."""
+    rescales: bool
     mean: Row
     sigma: float
     covariance: Table
@@ -60,8 +63,6 @@ class Strategy(Struct):
 def set_up(params: Params, problem: Problem) -> Params:
     """The first swarm is only the mean: the starting points, or else one random point."""
     n, width = problem.dimensions, problem.instance.width
-    if n > MAX_DIMENSIONS:
-        raise ValueError(f"cma-es takes at most {MAX_DIMENSIONS:,} dimensions, not {n:,}")
     size = params["swarm_size"] or 4 + int(3 * math.log(n))  # Equation 48
     growth, starts = GROWTH[params["restarts"]], max(starting_points(problem), 1)
     most = min(size * max(growth, 1) ** _MOST_DOUBLINGS, MAX_SWARM_SIZE)
@@ -70,7 +71,7 @@ def set_up(params: Params, problem: Problem) -> Params:
     history = min(max(generations // 5, 120 + 8 * n), _LONGEST_HISTORY)
     longest = max(most, width, history // 3)
     es = Strategy(
-        **dict.fromkeys(("scale", "mean", "path_c", "path_sigma"), width),
+        **dict.fromkeys(("widths", "scale", "mean", "path_c", "path_sigma"), width),
         **dict.fromkeys(("covariance", "root"), (n, width)),
         **dict.fromkeys(("weights", "outside"), most),
         **dict.fromkeys(("bests", "medians"), history),
@@ -80,7 +81,8 @@ def set_up(params: Params, problem: Problem) -> Params:
         work=(2, longest),
     )
     low, high = problem.start_bounds
-    es.eigen, es.scale[:n], es.scale[n:] = new_eigen(n, width), high - low, 1.0
+    es.eigen, es.rescales = new_eigen(n, width), rescales(problem.domain)
+    es.widths[:n], es.scale[:] = high - low, 1.0
     spare = max(most - starts, 0)
     return {"swarm_size": starts, "spare": spare, "es": es, "size": size, "growth": growth}
 
@@ -92,10 +94,26 @@ def reset(es: Strategy, size: int, step_size: float, active: bool) -> None:
     es.sigma, es.fading, es.generation = step_size, 1.0, 0
     for i in fast_range(0, n):
         es.path_c[i] = es.path_sigma[i] = 0.0
-        es.eigen.values[i] = 1.0
+        es.scale[i], es.eigen.values[i] = es.widths[i], 1.0
         for j in fast_range(0, n):
             es.covariance[i, j] = es.root[i, j] = es.eigen.vectors[i, j] = i == j
     _set_constants(es, n, size, active)
+
+
+@step
+def rescale(es: Strategy) -> None:
+    """Move very unequal variances from C into `scale`. The distribution stays what it was."""
+    n, factors = len(es.covariance), es.work[0]
+    least, most = math.inf, 0.0
+    for i in fast_range(0, n):
+        least, most = min(least, es.covariance[i, i]), max(most, es.covariance[i, i])
+    if least > 0 and most > _MOST_UNEQUAL_VARIANCES * least:
+        for i in fast_range(0, n):
+            factors[i] = math.sqrt(es.covariance[i, i] / most)
+            es.scale[i] *= factors[i]
+            es.path_c[i] /= factors[i]
+            for j in fast_range(0, i + 1):
+                es.covariance[i, j] /= factors[i] * factors[j]
 
 
 @step

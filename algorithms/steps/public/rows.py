@@ -92,11 +92,13 @@ def multiply(swarm: Swarm, row: Row, factors: Row) -> None:
 
 
 @step
-def length(swarm: Swarm, row: Row) -> float:
-    """The Euclidean length of the row."""
+def length(swarm: Swarm, row: Row, factors: Row | None = None) -> float:
+    """The Euclidean length of the row, with each dimension times its factor if those are given."""
     given, squares = as_padded(swarm, row, 0), broadcast(0.0)
+    weights = given if factors is None else as_padded(swarm, factors, 1)
     for k in chunks(swarm.width):
-        values = zero_padding(swarm, k, load(given, k))
+        values = load(given, k) if factors is None else load(given, k) * load(weights, k)
+        values = zero_padding(swarm, k, values)
         squares = fma(values, values, squares)
     return math.sqrt(reduce_sum(squares))
 

@@ -41,6 +41,8 @@ class Swarm(Struct):
     iteration: int
     """The current iteration, counted from 1."""
     iterations: int
+    planned_iterations: int
+    """How many the run would last if each evaluated every particle once."""
     progress: float
     """From 0 in the first iteration to 1 in the last, by iterations or by evaluations."""
 
@@ -88,8 +90,6 @@ def new_swarm(
     size, n = params["swarm_size"], problem.dimensions
     width, rows = padded(n), size + spare
     start = np.empty((0, n)) if problem.start is None else problem.start
-    if len(start) > size:
-        raise ValueError(f"start has {len(start)} points, for a swarm of {size}")
     buffer = 2 * width * max(1, 256 // width)
     swarm = Swarm(
         position=(rows, width),
@@ -117,19 +117,15 @@ def new_swarm(
     swarm.size, swarm.dimensions, swarm.width, swarm.counter = size, n, width, counter
     swarm.dimension_mask[:n] = 1.0
     sfc64.seed_state(swarm.stream, seed)
-    swarm.iterations = params["iterations"] or min(
-        _ITERATION_CAP_FACTOR * math.ceil(counter.budget / size), UNLIMITED
-    )
+    paid_for = math.ceil(counter.budget / size)
+    swarm.iterations = params["iterations"] or min(_ITERATION_CAP_FACTOR * paid_for, UNLIMITED)
+    swarm.planned_iterations = min(swarm.iterations, paid_for)
 
     lower, upper = swarm.lower[:n], swarm.upper[:n] = problem.lower, problem.upper
     swarm.start_lower[:n], swarm.start_upper[:n] = problem.start_bounds
     swarm.start[:, :n] = start
     rule, limit = params["velocity_rule"], params["velocity_limit"]
     if rule == "box":
-        if not ((lower < 0) & (upper > 0)).all():
-            raise ValueError(
-                'velocity_rule = "box" needs bounds on both sides of 0; use "fraction"'
-            )
         slowest, fastest = 2 * limit * lower, 2 * limit * upper
     else:
         fastest = limit if rule == "absolute" else limit * (upper - lower)
@@ -141,7 +137,7 @@ def new_swarm(
     swarm.starts_moving = params["initial_velocity"] == "random"
 
     handling = params["bound_handling"]
-    swarm.clamps = handling == "clamp" or (handling == "auto" and problem.bounded)
-    swarm.skips, swarm.repair = handling == "skip", _REPAIRS.get(handling, 0)
+    swarm.clamps, swarm.skips = handling == "clamp", handling == "skip"
+    swarm.repair = _REPAIRS.get(handling, 0)
     swarm.synchronous, swarm.replaces_ties = params["synchronous"], params["replace_ties"]
     return swarm

@@ -15,6 +15,8 @@ BARE_BONES = SwarmAlgorithm(
     public_steps=True,
     supports_batches=True,
     fixed=_NO_VELOCITY,
+    # Clamping puts a best and the leader's on the same bound, where every later draw then falls.
+    auto_bound_handling="reflect",
     parameters=(
         *with_defaults(
             without(SWARM, _NO_VELOCITY), swarm_size=20, iterations=3000, bound_handling="auto"

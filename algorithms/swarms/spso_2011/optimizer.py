@@ -2,7 +2,8 @@
 
 Clerc, Standard Particle Swarm Optimisation, 2012; Zambrano-Bigiarini, Clerc and Rojas, Standard
 Particle Swarm Optimisation 2011 at CEC-2013, 2013. Where the two differ this follows Clerc: G has
-no random factors. The distance from G is uniform, so points are denser near it.
+no random factors. The distance from G is uniform, so points are denser near it. As in Clerc's
+version, unequal ranges are normalized: the sphere is round where the bounds are made a cube.
 """
 
 from typing import Any
@@ -14,6 +15,8 @@ def spso_2011(swarm: steps.Swarm, w: float, c: float, informed: int, synchronous
     to_centre, direction = steps.new_row(swarm), steps.new_row(swarm)
     links = steps.new_integers(swarm, (swarm.size, informed))  # whom each particle informs
     guide = steps.new_integers(swarm, swarm.size)  # each particle's best informant
+    stretch, shrink = steps.new_row(swarm), steps.new_row(swarm)
+    is_cube = relative_ranges(swarm, stretch, shrink)
     for i in range(swarm.size):
         steps.fill_uniform(swarm, direction)
         for d in range(swarm.dimensions):
@@ -33,16 +36,18 @@ def spso_2011(swarm: steps.Swarm, w: float, c: float, informed: int, synchronous
         record = swarm.best_value[swarm.leader]
         for i in range(swarm.size):
             steps.fill_normal(swarm, direction)
-            fraction = steps.uniform(swarm) / steps.length(
-                swarm, direction
-            )  # of the radius |G - x|
+            fraction = steps.uniform(swarm) / steps.length(swarm, direction)  # of |G - x|
             x, v, p = swarm.position[i], swarm.velocity[i], swarm.best_position[i]
             if guide[i] == i:  # G = x + c (p - x) / 2
                 steps.combine(swarm, to_centre, (c / 2, p), (-c / 2, x))
             else:  # G = x + c (p + l - 2 x) / 3
                 local = swarm.best_position[guide[i]]
                 steps.combine(swarm, to_centre, (c / 3, p), (c / 3, local), (-2 * c / 3, x))
-            scale = fraction * steps.length(swarm, to_centre)
+            if is_cube:
+                scale = fraction * steps.length(swarm, to_centre)
+            else:
+                scale = fraction * steps.length(swarm, to_centre, shrink)
+                steps.multiply(swarm, direction, stretch)
             steps.combine(swarm, v, (w, v), (1.0, to_centre), (scale, direction))
             steps.move(swarm, i)
             best = swarm.best_value[i]
@@ -50,6 +55,16 @@ def spso_2011(swarm: steps.Swarm, w: float, c: float, informed: int, synchronous
             if not synchronous and swarm.best_value[i] < best:
                 inform(swarm, i, links, guide)
         improved = swarm.best_value[swarm.leader] < record
+
+
+def relative_ranges(swarm: steps.Swarm, ranges: Any, inverses: Any) -> bool:
+    """Fill in each range as a multiple of the first, and its inverse. Returns whether all are 1."""
+    equal, first = True, swarm.upper[0] - swarm.lower[0]
+    for d in range(swarm.dimensions):
+        width = swarm.upper[d] - swarm.lower[d]
+        ranges[d], inverses[d] = width / first, first / width
+        equal &= width == first
+    return equal
 
 
 def inform(swarm: steps.Swarm, i: int, links: Any, guide: Any) -> None:

@@ -9,4 +9,5 @@ SPHERE = declare(
     source=YAO,
     formula=f"{__name__}.formula:sphere",
     bound=100.0,
+    also_published=((-100.0, 50.0),),  # in the DS-PSO thesis
 )

@@ -8,10 +8,11 @@ import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from functions.registry import SUITE_FUNCTIONS
+from functions.registry import FUNCTIONS, SUITE_FUNCTIONS
 from sweep.analysis.reading import groups
 from sweep.analysis.reading.derived_columns import by_users_algorithm
 from sweep.analysis.reading.list_columns import read_lists
+from sweep.compat.corrections import RAISED
 from sweep.grid.catalog.problem_options import bounds_of, is_bounded, variable_indices
 from sweep.judge.columns import FAILED, LEAVES_BOUNDS, ON_BOUND, PROBLEM
 from sweep.store import Results
@@ -25,6 +26,9 @@ def bound_columns(rows: pd.DataFrame, stores: Sequence[Results]) -> dict[str, ND
     problems = groups.records(firsts.drop(columns="best_position", errors="ignore"))
     handling = rows.get("bound_handling", pd.Series(None, rows.index, "str"))
     bounded = np.array([is_bounded(each["function"], each) for each in problems])[codes]
+    if "revision" in rows:  # Before its correction, "auto" left the bounds of any classic function.
+        corrected = rows["revision"].str.match(RAISED, na=True)
+        bounded &= np.array(corrected | ~rows["function"].isin(list(FUNCTIONS)), bool)
     leaves = np.array((handling == "none") | ((handling == "auto") & ~bounded), bool)
     undeclared = (handling.isna() & by_users_algorithm(rows)).to_numpy()
     on_bound = np.full(len(rows), np.nan)

@@ -40,6 +40,17 @@ def functions_of(code: UserCode) -> Iterator[tuple[str, Callable[..., Any]]]:
     )
 
 
+def check_returns_numbers(code: UserCode) -> None:
+    """Refuse a constraint whose source shows that it returns a comparison."""
+    for name, function in functions_of(code):
+        from functions.engine.values import reject_comparisons
+
+        try:
+            reject_comparisons(function)
+        except TypeError as error:
+            raise InputError(f"{name}: {error}") from None
+
+
 def constraints_of(setting: Setting, params: Params, seed: bytes) -> list[Constraint]:
     """The constraints of a setting, each bound to those of `params` that it takes."""
     found = []

@@ -17,10 +17,11 @@ from functions.suites.declaration import MissingData
 from sweep.columns import FAILURE
 from sweep.compat import ioh_functions
 from sweep.errors import InputError
-from sweep.grid.catalog.constraints import constraints_of, functions_of
+from sweep.grid.catalog.constraints import check_returns_numbers, constraints_of, functions_of
 from sweep.grid.catalog.problem_options import (
     FUNCTION_OPTIONS,
     OBJECTIVE_OPTIONS,
+    is_bounded,
     moves_optimum,
     problem_options,
 )
@@ -121,6 +122,7 @@ def users_entry(side: str, code: UserCode, given: Params, keys: Sequence[str]) -
     if side == "algorithms":
         algorithm = users_algorithm(function, code.name, code.revision, given, keys)
         return CatalogEntry(algorithm, code.revision, code)
+    check_returns_numbers(code)
     own = {each.name: each for each in _objective_parameters(function, code.name, given, keys)}
     options = keys_not_taken(OBJECTIVE_OPTIONS, function, keys)
     for name, constraint in functions_of(code):
@@ -149,6 +151,7 @@ def _objective_parameters(
 
 def with_constraints(entry: CatalogEntry, code: UserCode) -> CatalogEntry:
     """A built-in function with the user's constraints."""
+    check_returns_numbers(code)
     for name, constraint in functions_of(code):
         for each in _objective_parameters(constraint, name, {}, ()):
             if each.default is REQUIRED:
@@ -271,6 +274,7 @@ def problem_for(setting: Setting, instance_seed: bytes, noise_seed: bytes) -> Pr
         problem = SUITE_FUNCTIONS[setting.name].build(params, setting.data)
     else:
         problem = FUNCTIONS[setting.name].build(params, instance_seed, noise_seed)
+        problem.bounded = is_bounded(setting.name, setting.parameters)
     if not given_options:
         return problem
     from functions.engine.apply_options import with_options

@@ -6,12 +6,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from functions import Parameter, Violation
+from functions import FUNCTIONS, Parameter, Violation
 from functions.engine.problem_options import EQUALITY_TOLERANCE, ProblemOptions
 from functions.parameters import MAX_MAGNITUDE, Params
-from functions.registry import SUITE_FUNCTIONS
 from sweep.errors import InputError
-from sweep.grid.model import is_user_name
 from sweep.grid.parse.axes import scalar
 
 MOST_START_NUMBERS = 100_000
@@ -117,7 +115,7 @@ def problem_options(given: Params, dimensions: int) -> ProblemOptions:
 
 def moves_optimum(given: Params) -> bool:
     """Whether a built-in function's own optimum may no longer be the best that can be found."""
-    return not given.keys().isdisjoint(["integers", "maximize", *CONSTRAINTS])
+    return any(map(given.get, ("integers", "maximize", *CONSTRAINTS)))
 
 
 def validation_errors(
@@ -130,8 +128,19 @@ def validation_errors(
 
 
 def is_bounded(function: str, parameters: Params) -> bool:
-    """Whether `bound_handling = "auto"` keeps to the bounds, or only starts within them."""
-    return is_user_name(function) or function in SUITE_FUNCTIONS
+    """Whether `bound_handling = "auto"` keeps to the bounds, or only starts within them.
+
+    It only starts within them on a classic function as papers pose it: minimized over real
+    numbers, with no constraints, from published bounds.
+    """
+    classic = FUNCTIONS.get(function)
+    if classic is None or moves_optimum(parameters):
+        return True
+    lower, upper = (
+        classic.defaults[name] if parameters.get(name) is None else parameters[name]
+        for name in ("lower", "upper")
+    )
+    return (lower, upper) not in classic.published_bounds
 
 
 def bounds_of(row: Params) -> list[list[Any]]:

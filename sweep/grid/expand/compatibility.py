@@ -3,10 +3,11 @@
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 
-from algorithms.engine.algorithm import SwarmAlgorithm
+from algorithms.engine.algorithm import Algorithm, SwarmAlgorithm
 from functions import Violation
+from functions.engine.problem_options import Domain
 from functions.parameters import Declared
-from sweep.grid.catalog.problem_options import moves_optimum, problem_options
+from sweep.grid.catalog.problem_options import moves_optimum
 from sweep.grid.model import Setting
 
 
@@ -20,12 +21,12 @@ class CompatibilityCheck:
         self._vectorized = sum(
             1 << n for n, each in enumerate(functions) if "vectorized" in each.added
         )
-        self._starts: dict[int, int] = {}
-        """By a number of starting points, the mask of the functions that have that many."""
+        self._domains: dict[Domain, int] = {}
+        """The mask of the functions that have each domain."""
         for n, each in enumerate(functions):
-            if "start" in each.added:
-                count = len(problem_options(each.options, 0).start)
-                self._starts[count] = self._starts.get(count, 0) | 1 << n
+            if each.traits:
+                domain = each.traits.domain
+                self._domains[domain] = self._domains.get(domain, 0) | 1 << n
 
     def violations(self, setting: Setting, declared: Declared) -> Iterator[Violation]:
         """The algorithm's parameters that do not suit its functions. A function has none."""
@@ -46,10 +47,11 @@ class CompatibilityCheck:
                 "objective gets one point a call. For the whole swarm, set synchronous = true.",
                 stacklevel=1,
             )
-        size = setting.parameters.get("swarm_size") if isinstance(declared, SwarmAlgorithm) else 0
-        for count, functions in self._starts.items():
-            if size and count > size and met & functions:
-                yield Violation("swarm_size", f"{size} is too few for {count} points in `start`")
+        for domain, functions in self._domains.items():
+            if isinstance(declared, Algorithm) and (shared := met & functions):
+                for key, message in declared.violations_on(setting.parameters, domain):
+                    function = self._functions[shared.bit_length() - 1]
+                    yield Violation(key, f"{message} (on {function.name})")
 
 
 def _knows_optimum(function: Setting) -> bool:

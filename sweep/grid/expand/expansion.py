@@ -6,6 +6,7 @@ Algorithms and functions are each expanded, but never their product: that is lef
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 
 from functions import Violation
@@ -14,6 +15,7 @@ from sweep.grid.blocks.exclusion import Rule, chosen_functions, mask, matches, r
 from sweep.grid.blocks.reader import CHECKED_SETTINGS, Block, BlockEntry
 from sweep.grid.catalog.entries import with_data
 from sweep.grid.catalog.problem_options import validation_errors
+from sweep.grid.catalog.traits import with_traits
 from sweep.grid.expand.compatibility import CompatibilityCheck
 from sweep.grid.model import RESULT_COLUMNS, Pairing, Setting, selected
 from sweep.grid.parse.errors import GridErrors, KeyPath
@@ -31,6 +33,13 @@ class _BlockSetting:
     setting: Setting
     variant: BlockEntry
     block: Block
+
+    @cached_property
+    def violations(self) -> list[Violation]:
+        """The rules that the setting breaks by itself, whatever it is paired with."""
+        params, declared = self.setting.parameters, self.variant.entry.declared
+        unset = list(missing(params)) if self.setting.code else []
+        return unset or declared.violations(params) or _option_violations(self)
 
 
 @dataclass
@@ -104,7 +113,10 @@ def expand(
         for block in blocks["algorithms"]
     }
 
-    result.functions = [candidate.setting for candidate in functions.values()]
+    result.functions = [
+        each.setting if each.violations else with_traits(each.setting)
+        for each in functions.values()
+    ]
     met: dict[str, int] = {}
     in_use: dict[str, list[_BlockSetting]] = {"algorithms": [], "functions": []}
     any_met = 0
@@ -181,10 +193,8 @@ def _check_rules(
     """Report the first setting of each block that breaks a rule on each parameter."""
     reported = set()
     for each in candidates:
-        params, declared = each.setting.parameters, each.variant.entry.declared
-        unset = list(missing(params)) if each.setting.code else []
-        broken = unset or declared.violations(params) or _option_violations(each)
-        for name, message in broken or compatibility.violations(each.setting, declared):
+        declared = each.variant.entry.declared
+        for name, message in each.violations or compatibility.violations(each.setting, declared):
             if (each.block.place, name) not in reported:
                 reported.add((each.block.place, name))
                 if any(key == name or key in message for key in each.variant.refused):

@@ -28,11 +28,11 @@ def rugged(x):
     return float(np.sum((x - 0.7) ** 2 + 3 * np.sin(2 * x + np.arange(len(x)))))
 
 
-def same_points(name, given, objective=lambda: rugged, dimensions=11):
+def same_points(name, given, objective=lambda: rugged, dimensions=11, stretch=1):
     """Compare the two runs, each on an objective of its own, and return the transcription's."""
     algorithm = ALGORITHMS[name]
     params = algorithm.complete({"max_evaluations": 700, **given})
-    lower, upper = np.linspace(-5, -2, dimensions), np.linspace(3, 6, dimensions)
+    lower, upper = np.linspace([-5, 3], [-2, 6], dimensions).T * stretch
     points, f = [], objective()
     algorithm.run(external_problem(lambda x: points.append(x) or f(x), lower, upper), params, b"s")
     search = Search(objective(), lower, upper, params, b"s")
@@ -96,3 +96,14 @@ def noisy_and_rising():
 def test_cma_es_stops_and_restarts_alike(rule, objective, given):
     with np.errstate(invalid="ignore"):
         assert rule in same_points("cma-es", given, objective, 2).stops
+
+
+def test_cma_es_stops_alike_in_wide_bounds():
+    given = {"tol_x": 1e-4, "restarts": "never", "tol_fun": 0.0}
+    assert same_points("cma-es", given, lambda: rugged, 2, stretch=1e4).stops == ["TolX"]
+
+
+def test_cma_es_rescales_alike():
+    given = {"max_evaluations": 500, "restarts": "never"}
+    search = same_points("cma-es", given, lambda: lambda x: x @ x, 2, stretch=[1e-3, 1e3])
+    assert "rescaled" in search.stops

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from algorithms import ALGORITHMS
-from algorithms.engine.contract import CHECKS, check_contract
+from algorithms.engine.contract import CHECKS, Subject, each_finding
 from algorithms.engine.external import external_algorithm
 from functions import FUNCTIONS
 from functions.engine.external import external_problem
@@ -23,14 +23,15 @@ def python_sphere(dimensions=4):
 @pytest.mark.parametrize("check", CHECKS)
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_contract(name, check):
-    assert CHECKS[check](ALGORITHMS[name])
+    assert CHECKS[check](Subject(ALGORITHMS[name]))
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_an_iteration_costs_what_the_paper_says(name):
     outcome = run(name, python_sphere(), iterations=7, swarm_size=12, bound_handling="none")
     per_particle = {"mspso": 4 * 10, "cpso-h": 4 + 1, "cso": 1 / 2}.get(name, 1)
-    others = {"l-shade": 12 + (12 + 11 + 9 + 8 + 7 + 5 + 4), "cma-es": 1 + 7 * 12}
+    others = {"l-shade": 12 + (12 + 11 + 9 + 8 + 7 + 5 + 4)}
+    others |= dict.fromkeys(("cma-es", "ipop-cma-es"), 1 + 7 * 12)
     assert outcome.evaluations == others.get(name, 12 + 7 * 12 * per_particle)
 
 
@@ -117,5 +118,5 @@ def needs_two(problem, rng):
     ],
 )
 def test_each_fault_is_named(function, failed):
-    findings = check_contract(external_algorithm(function, "mine", "1", []))
+    findings = each_finding(Subject(external_algorithm(function, "mine", "1", [])))
     assert [finding.name for finding in findings if not finding.passed] == failed

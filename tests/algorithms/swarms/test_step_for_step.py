@@ -29,6 +29,7 @@ TRANSCRIPTIONS = {
     "gln-pso": plain.gln_pso,
     "glnr-pso": plain.gln_pso,
     "clpso": rivals.clpso,
+    "clpso-matlab": rivals.clpso,
     "fips": rivals.fips,
     "bare-bones": rivals.bare_bones,
     "spso-2011": rivals.spso_2011,
@@ -89,12 +90,12 @@ def rugged(x):
     return float(np.sum((x - 0.7) ** 2 + 3 * np.sin(2 * x + np.arange(len(x)))))
 
 
-def both_runs(name, given, objective=rugged, dimensions=11):
+def both_runs(name, given, objective=rugged, dimensions=11, bounds=None):
     algorithm = ALGORITHMS[name]
     params = algorithm.complete(
         {"swarm_size": 12, "iterations": 20, **SHORTER.get(name, {}), **given}
     )
-    lower, upper = np.linspace(-5, -2, dimensions), np.linspace(3, 6, dimensions)
+    lower, upper = bounds or (np.linspace(-5, -2, dimensions), np.linspace(3, 6, dimensions))
     points = []
     problem = external_problem(lambda x: points.append(x) or objective(x), lower, upper)
     algorithm.run(problem, params, b"seed")
@@ -124,3 +125,25 @@ def test_ties_on_a_plateau(replace_ties):
     given = {"replace_ties": replace_ties, "static_topology": "random"}
     ours, theirs = both_runs("s-pso", given, lambda x: float(np.floor(x @ x / 20)))
     np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-10)
+
+
+@pytest.mark.parametrize("half_widths", [np.full(11, 4.0), np.geomspace(0.1, 50, 11)])
+def test_spso_2011_in_a_cube_and_in_unequal_ranges(half_widths):
+    runs = both_runs("spso-2011", {}, bounds=(-half_widths, half_widths))
+    np.testing.assert_allclose(*runs, rtol=0, atol=1e-10)
+
+
+def test_clpso_matlab_holds_its_inertia_once_the_paid_generations_are_over():
+    def slope(x):
+        """Rounded, since a particle that is its own exemplar can be its best but for a bit."""
+        return round(float(x.sum()), 6)
+
+    algorithm, (lower, upper), points = ALGORITHMS["clpso-matlab"], np.full((2, 11), [[0], [1]]), []
+    params = algorithm.complete({"swarm_size": 12, "max_evaluations": 1200})
+    problem = external_problem(lambda x: points.append(x) or slope(x), lower, upper)
+    outcome = algorithm.run(problem, params, b"seed", [110])
+    assert outcome.recorded_iterations.tolist() == [110]  # The budget pays for 100.
+
+    swarm = PlainSwarm(slope, lower, upper, params | {"iterations": 400}, b"seed")
+    rivals.clpso(swarm, Namespace(**params))
+    np.testing.assert_allclose(points, swarm.points[:1200], rtol=0, atol=1e-10)

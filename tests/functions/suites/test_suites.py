@@ -142,5 +142,9 @@ def test_init_writes_the_official_protocol(suite, runs, budgets, tmp_path):
         assert (params["stop_error"], params["iterations"]) == (1e-8, None)
         budget = ALGORITHMS[each.algorithm].budget(params, each.dimensions)
         found[each.dimensions, budget] += loaded.trials
-    assert found == dict.fromkeys(budgets.items(), runs)
+    assert found == dict.fromkeys(budgets.items(), 4 * runs)
+    handling = {p.algorithm.name: p.algorithm.parameters["bound_handling"] for p in loaded.pairings}
+    rivals = ("clpso-matlab", "l-shade", "ipop-cma-es")
+    assert handling.pop("s-pso") == "reflect"
+    assert handling == {name: ALGORITHMS[name].defaults["bound_handling"] for name in rivals}
     assert loaded.record.targets == (suite == "bbob")

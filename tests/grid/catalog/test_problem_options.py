@@ -180,3 +180,73 @@ def test_the_pressure_vessel_reaches_its_optimum():
     best = pd.read_parquet("out").nsmallest(1, "best_value").iloc[0]
     assert (round(best.best_value, 3), best.feasible) == (6059.714, True)
     assert best.best_position == pytest.approx([13, 7, 42.0984, 176.6366], abs=1e-3)
+
+
+COMPARISONS = """
+import numba
+import numpy as np
+
+def lone(x): return x[0] <= 0.15
+def listed(x): return [x[0] <= 0.15, x[1] - 2.0]
+def in_an_array(x): return np.array([x[1] - 2.0, x[0] <= 0.15])
+
+@numba.njit
+def compiled(x):
+    return [x[0] <= 0.15, x[1] - 2.0]
+
+def by_name(x):
+    below = x[0] <= 0.15
+    return [x[1] - 2.0, below]
+
+def array_by_name(x):
+    below = x <= 0.15
+    return x - 2.0, below
+
+def sound(x):
+    def is_far(): return x[0] > 3
+    return [float(x[0] > 0.15), (x[1] > 0) * x[1], np.where(x > 1, x, 0), 1 if is_far() else 0]
+"""
+
+
+@pytest.mark.parametrize("function", [OWN, {"name": "sphere", "dimensions": 3}])
+@pytest.mark.parametrize("name", ["lone", "listed", "in_an_array", "compiled"])
+def test_a_comparison_in_the_source_of_a_constraint_is_refused_by_plan(name, function, tmp_path):
+    write(tmp_path, {"g.py": COMPARISONS})
+    with pytest.raises(sweep.InputError, match=r"returned the comparison x\[0\] <= 0.15"):
+        sweep.plan({"functions": function | {"constraints": f"g.py:{name}"}, "algorithms": SHORT})
+
+
+@pytest.mark.parametrize(("name", "failed"), [("by_name", 1), ("array_by_name", 1), ("sound", 0)])
+def test_any_other_comparison_fails_the_trial(name, failed, tmp_path):
+    write(tmp_path, {"g.py": COMPARISONS})
+    grid = {"trials": 1, "functions": OWN | {"constraints": f"g.py:{name}"}, "algorithms": SHORT}
+    assert sweep.launch(grid, "out", serial=True, progress=False).failed == failed
+    if failed:
+        assert "must return real numbers" in pd.read_parquet("out/_failures").failure_message[0]
+
+
+BOX = {"name": "s-pso", "velocity_rule": "box"}
+WIDE = {"name": "model.py:f", "lower": 0, "upper": [1] * 2001}
+
+
+@pytest.mark.parametrize(
+    ("function", "algorithm", "message"),
+    [
+        ({"name": "sphere", "dimensions": [2, 2001]}, {"name": "cma-es"}, "2,000 dimensions"),
+        (WIDE, {"name": "ipop-cma-es"}, r"not 2,001 \(on model.py:f\)"),
+        (WIDE | {"upper": [0] + [1] * 2000}, {"name": "cma-es"}, None),
+        (OWN, BOX, "both sides of 0"),
+        ({"name": "sphere", "lower": 0}, BOX, "both sides of 0"),
+        ({"name": "sphere", "dimensions": 1, "lower": 0, "integers": [0]}, BOX, None),
+        (OWN | {"upper": [5, 5, 0.2]}, BOX, None),
+        (OWN | {"start": [[0, 0, 0.5]] * 5}, {"name": "de", "swarm_size": 4}, "too few for 5"),
+        (OWN | {"start": [[0, 0, 0.5]] * 5}, {"name": "cma-es", "swarm_size": 4}, None),
+    ],
+)
+def test_plan_refuses_exactly_the_pairings_that_cannot_run(function, algorithm, message):
+    algorithm = algorithm | {"max_evaluations": 1}
+    if message:
+        with pytest.raises(sweep.InputError, match=message):
+            sweep.plan({"functions": function, "algorithms": algorithm})
+    else:
+        assert len(rows(function, algorithm, trials=1)) == 1
