@@ -1,7 +1,7 @@
 """The cost of an evaluation here, beside its cost in a checkout of an earlier release.
 
     git worktree add ../release COMMIT
-    python -m benchmarks.against_release ../release
+    python -m benchmarks.against_release ../release [GROUP ...]
 
 A process for each tree runs the same trials in turns. Each figure is the median ratio of
 neighbouring CPU times. Exits with 1 if a group has lost more than its allowance.
@@ -21,8 +21,12 @@ GROUPS = {
     ),
     "Python objective": (1.05, ["s-pso python 10", "s-pso python 30", "s-pso trial 30"]),
 }
+RIVALS = ("clpso", "bare-bones", "spso-2011", "cma-es", "de", "l-shade")
+CORRECTED = ("bare-bones cec2017-f5 30", "spso-2011 unequal 10", "cma-es unequal 10")
+"""Cases whose results differ on purpose."""
+GROUPS["rivals"] = 1.05, [*(f"{a} rastrigin {n}" for a in RIVALS for n in (10, 30)), *CORRECTED]
 
-# It uses only what every release has.
+# It uses only what every release has, but for the rivals.
 _SERVER = """
 import sys, time
 import sweep
@@ -42,6 +46,19 @@ for line in sys.stdin:
         (each,) = load_grid({"algorithms": algorithms, "functions": block}).configurations()
         start = time.thread_time()
         best = run_trial(each, 0, Record()).best_value
+    elif function == "unequal" or "-" in function:  # Only the second release has these.
+        import numba, numpy
+        from functions.engine.external import external_problem
+        from functions.registry import SUITE_FUNCTIONS
+        if function == "unequal":
+            bowl = globals().get("bowl") or numba.njit(lambda x: (x * x - numpy.cos(x)).sum())
+            upper = numpy.geomspace(0.1, 1000, int(n))
+            problem = external_problem(bowl, -upper, upper)
+        else:
+            problem = SUITE_FUNCTIONS[function].build({"dimensions": int(n)})
+        algorithm, start = ALGORITHMS[name], time.thread_time()
+        params = algorithm.complete({"max_evaluations": 100_000})
+        best = algorithm.run(problem, params, b"").best_value
     else:
         algorithm, declared = ALGORITHMS[name], FUNCTIONS[function]
         problem = declared.build(declared.complete({"dimensions": int(n), "shift": 1}), b"", b"")
@@ -66,16 +83,17 @@ def ask(server: subprocess.Popen[str], case: str) -> tuple[float, str]:
 
 
 def ratio(ours: subprocess.Popen[str], theirs: subprocess.Popen[str], case: str) -> float:
-    if ask(ours, case)[1] != ask(theirs, case)[1]:
+    if ask(ours, case)[1] != ask(theirs, case)[1] and case not in CORRECTED:
         sys.exit(f"{case}: the two trees give different results")
     turns = [[ask(each, case)[0] for each in (ours, theirs, theirs, ours)] for _ in range(REPEATS)]
     return statistics.median((a + d) / (b + c) for a, b, c, d in turns)
 
 
-def main(release: str) -> int:
+def main(release: str, *groups: str) -> int:
     slower = False
     with serve(Path(__file__).parents[1]) as ours, serve(Path(release)) as theirs:
-        for group, (allowed, cases) in GROUPS.items():
+        for group in groups or GROUPS:
+            allowed, cases = GROUPS[group]
             ratios = [ratio(ours, theirs, case) for case in cases]
             for case, each in zip(cases, ratios, strict=True):
                 print(f"  {case:24} {each:.3f}")
@@ -86,4 +104,4 @@ def main(release: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]) if len(sys.argv) == 2 else __doc__)
+    sys.exit(main(*sys.argv[1:]) if len(sys.argv) >= 2 else __doc__)
