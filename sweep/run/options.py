@@ -59,7 +59,7 @@ def check_options(options: RunOptions) -> None:
     if options.get("serial") and (options.get("address") or workers not in (None, 1)):
         raise InputError("--serial runs in this process, so it takes no --address or --workers.")
     if workers is not None and (not isinstance(workers, int) or workers < 1):
-        raise InputError(f"--workers must be a whole number, 1 or more, not {workers!r}.")
+        raise InputError(f"--workers must be an integer, 1 or more, not {workers!r}.")
     if on_change not in get_args(OnChange):
         raise InputError(f"--on-change must be stop, keep or rerun, not {on_change!r}.")
 

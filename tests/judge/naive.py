@@ -20,7 +20,11 @@ def grouped(trials, *names):
 def keyed(trials, tolerance):
     """Give each trial a `key` (kind, number) by which it sorts, and a `shown` value."""
     for alike in grouped(trials, "problem").values():
-        optima = {t.optimum for t in alike if t.optimum is not None and t.outcome != "failed"}
+        finished = [t for t in alike if t.outcome != "failed"]
+        stating = [t for t in finished if t.optimum is not None]
+        # Each instance has an optimum of its own, so errors are known only if all are stated.
+        all_stated = {t.instance for t in stating} == {t.instance for t in finished}
+        optima = {t.optimum for t in stating if all_stated}
         stops = [t.stop_error for t in alike if t.stop_error is not None]
         for trial in alike:
             trial.has_error = bool(optima)
