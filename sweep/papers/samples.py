@@ -24,8 +24,9 @@ class Samples:
     """The errors of a grid's trials. Other trials in the directory are left out."""
 
     def __init__(self, grid: Grid, directory: str) -> None:
-        study = open_study(directory, [f"seed={grid.seed}", f"trial<{grid.trials}"])
-        rows = study.rows
+        ids = ",".join(each.config_id for each in grid.configurations())
+        where = [f"config_id={ids}", f"seed={grid.seed}", f"trial<{grid.trials}"]
+        rows = open_study(directory, where).rows
         if grid.record.iterations:
             recorded = load(
                 directory, columns=["trial_id", "recorded_iterations", "recorded_values"]

@@ -117,7 +117,7 @@ def test_the_command_scores_only_its_own_trials(tmp_path, capsys):
         assert stop.value.code == 0
         return json.loads((tmp_path / "_scorecard.json").read_text())["cells"][0]
 
-    reproduce("--trials", "3", "--set", "iterations=3")
+    reproduce("--trials", "3", "--set", "iterations=3", "--set", "stop_error=1e30")
     cell = reproduce("--trials", "2", "--set", "iterations=5")
     rows = sweep.load(tmp_path, where={"iterations": 5, "label": "GLN 2200", "function": "sphere"})
     assert (cell["trials"], cell["ours"]) == (2, pytest.approx(rows["error"].mean()))
