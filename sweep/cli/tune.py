@@ -56,7 +56,8 @@ def _print_result(result: "Tuning", as_json: bool = False) -> None:
             )
         print(f"{plural(result.settings, 'setting')} tried in {result.trials:,} trials.", end=" ")
         print(result.verdict, end="\n\n")
-        print(render(test.rename(columns={"wins": "choice_wins"}), "text"))
+        test = test.rename(columns={"wins": "choice_wins", "verdict": "choice_verdict"})
+        print(render(test, "text"))
         print(render(means, "text", "Mean error, or best value, on the fresh trials"))
         print(f"The trials are in {result.directory}")
         for name in ("importance", "report"):

@@ -38,9 +38,10 @@ class TrialOutcome(NamedTuple):
     """What trials are ranked by. NaN marks a failure."""
     error_or_value: float
     """The error or, where the optimum is unknown, the best value. Infinite if infeasible."""
+    evaluations: float
 
 
-_FAILURE = TrialOutcome(np.nan, np.nan)
+_FAILURE = TrialOutcome(np.nan, np.nan, np.nan)
 
 
 class TrialEvaluator:
@@ -174,9 +175,10 @@ class TrialEvaluator:
         )
         values = np.where(known, errors, sense * column("best_value", np.nan))
         scores = order.scores(values, column("violation", 0.0))
-        spent = None if np.isnan(self._stop_error) else column("evaluations", 0)
+        spent = column("evaluations", 0)
+        merits = order.merits(scores, None if np.isnan(self._stop_error) else spent)
         shown = np.where(known, 1.0, sense) * scores.value
-        outcomes = zip(order.merits(scores, spent).tolist(), shown.tolist(), strict=True)
+        outcomes = zip(merits.tolist(), shown.tolist(), spent.tolist(), strict=True)
         keys = zip(rows["config_id"].to_pylist(), rows["trial"].to_pylist(), strict=True)
         for (config_id, trial), outcome in zip(keys, outcomes, strict=True):
             self._outcomes[config_id][trial] = TrialOutcome(*outcome)

@@ -54,7 +54,8 @@ class Tuning:
     """The finalists on fresh trials: role, setting, trials, failures, mean_rank, and the choice's
     wins, p and verdict against each."""
     functions: list[dict[str, Any]]
-    """On those trials, each function's mean error under the `choice` and the `defaults`."""
+    """On those trials, each function's mean error under the `choice` and the `defaults`. With a
+    `stop_error`, also the means `choice_evaluations` and `defaults_evaluations`."""
     verdict: str
     warnings: list[str]
     directory: str
@@ -202,12 +203,15 @@ def _start_message(space: SearchSpace, budget: int, where: str) -> str:
 
 
 def _by_function(stages: Stages, evaluator: TrialEvaluator) -> Iterator[dict[str, Any]]:
-    errors = {
-        each.role: evaluator.outcomes(each.draw.setting, holdout_trials(0, each.values.shape[1]))[1]
+    outcomes = {
+        each.role: evaluator.outcomes(each.draw.setting, holdout_trials(0, each.values.shape[1]))
         for each in stages.finalists
         if each.role != "runner-up"
     }
+    tables = {role: errors for role, (_, errors, _) in outcomes.items()}
+    if not np.isnan(stages.race.stop_error):
+        tables |= {f"{role}_evaluations": spent for role, (_, _, spent) in outcomes.items()}
     for index, function in enumerate(naming.function_names(stages.race.space.functions)):
-        finished = {role: table[index][~np.isnan(table[index])] for role, table in errors.items()}
+        finished = {role: table[index][~np.isnan(table[index])] for role, table in tables.items()}
         means = {role: float(each.mean()) if each.size else None for role, each in finished.items()}
         yield {"function": function, **means}

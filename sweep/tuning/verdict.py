@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from algorithms.settings import BUDGET_KEYS
 from sweep.grid.sampling.regions import ContinuousAxis, Draw
 from sweep.judge import order, ranks, significance
 from sweep.judge.naming import format_value
@@ -108,17 +109,22 @@ def _findings(finalists: Sequence[Finalist], rows: Sequence[TestRow]) -> Iterato
         yield "It beats one runner-up, and cannot be told from the other."
     if {row["verdict"] for row in rows[1:]} == {"tie"}:
         yield "Nothing could be told apart in this test, so it does not show that tuning helped."
+    if any(row["verdict"] == "tie" and row["wins"] in (0, 1) for row in rows):
+        yield "The test is too small to show even a win on every trial: raise the budget."
     if not finalists[0].is_default and (ends := list(_range_ends(finalists[0].draw))):
         yield f"The choice lies at the end of a range, in {' and '.join(ends)}: try a wider one."
 
 
 def _range_ends(draw: Draw) -> Iterator[str]:
-    """The numbers that are at an end of their range, beyond which the algorithm would take more."""
+    """The numbers that are at an end of their range, beyond which the algorithm would take more.
+
+    The limits that end a trial are left out: that a larger budget does better is no advice.
+    """
     declared = draw.region.variant.entry.parameters
     for dimension, coordinate in zip(draw.region.dimensions, draw.unit_point, strict=True):
-        if not dimension.ordered or dimension.size < 3:
-            continue
         key = dimension.keys[0]
+        if not dimension.ordered or dimension.size < 3 or key in (*BUDGET_KEYS, "stop_error"):
+            continue
         value, low, high = (dimension.at(at)[key] for at in (coordinate, 0.0, 1.0))
         margin = _NEAR_END if isinstance(dimension, ContinuousAxis) and dimension.size > 20 else -1
         at_low = (value == low or coordinate < margin) and low != declared[key].minimum

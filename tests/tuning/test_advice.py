@@ -26,6 +26,9 @@ def test_of_settings_that_all_solve_the_one_with_fewer_evaluations_is_chosen(tmp
     assert (rows.error <= 1e-8).all()
     assert result.best["swarm_size"] == rows.groupby("swarm_size").evaluations.mean().idxmin() == 8
     assert "beats the defaults" in result.verdict and result.warnings == []
+    fresh = rows[rows.trial % 3 == 2].groupby("swarm_size").evaluations.mean()
+    (shown,) = result.functions
+    assert (shown["choice_evaluations"], shown["defaults_evaluations"]) == (fresh[8], fresh[30])
 
 
 def test_the_direction_comes_from_the_test_and_not_from_the_count_of_wins(tmp_path):
@@ -52,6 +55,18 @@ def test_the_defaults_race_and_are_named_when_they_are_best(tmp_path):
 def test_a_choice_at_the_end_of_its_range_is_pointed_out(tmp_path, axis, best, at_end):
     result = tune(tmp_path, grid({"chi": axis}), 120, lambda t: abs(t.chi - best) + noise(t) / 1e3)
     assert ("end of a range, in chi (0.1 to 0.9)" in result.verdict) == at_end
+
+
+def test_a_larger_budget_is_not_advised_as_a_wider_range(tmp_path):
+    source = grid({"max_evaluations": [100, 200, 400], "chi": [0.1, 0.2]})
+    result = tune(tmp_path, source, 120, lambda t: t.chi / t.max_evaluations)
+    assert result.best["max_evaluations"] == 400 and "end of a range" not in result.verdict
+
+
+@pytest.mark.parametrize(("budget", "too_small"), [(20, True), (400, False)])
+def test_a_test_that_is_too_small_to_find_anything_says_so(tmp_path, budget, too_small):
+    result = tune(tmp_path, grid({"chi": [0.1, 0.2]}, trials=1), budget, lambda t: t.chi)
+    assert ("The test is too small" in result.verdict) == too_small
 
 
 def test_results_that_are_all_nan_are_no_ground_for_a_choice(tmp_path):

@@ -72,6 +72,7 @@ def _races(study: Study) -> Iterator[dict[str, Any]]:
     for store in study.stores:
         if log := read_race(store):
             test = pd.DataFrame(log.test if log.finished else [])
+            test = test.rename(columns={"wins": "choice_wins", "verdict": "choice_verdict"})
             yield {
                 "directory": store.location,
                 "log": log,
