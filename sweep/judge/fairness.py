@@ -66,8 +66,8 @@ def unequal_budgets(rows: pd.DataFrame) -> str | None:
     hidden = "at least " * bool(np.isnan(least.iloc[most.argmax()]))
     return (
         f"Unequal evaluation budgets: on {_where(problem, unequal)}, {most.idxmax()} was allowed "
-        f"{hidden}{most.max():,.0f} evaluations and {least.idxmin()} {least.min():,.0f}. Use "
-        "--budget equal to compare them at the same cost, or give all the same max_evaluations."
+        f"{hidden}{most.max():,.0f} evaluations and {least.idxmin()} {least.min():,.0f}. Give "
+        "all the same max_evaluations, or analyse these trials at one cost with --budget equal."
     )
 
 

@@ -70,6 +70,8 @@ def test_an_edit_makes_another_problem(second, edit):
     launch(function, ["s-pso"], second, trials=2)
     with pytest.raises(sweep.InputError, match=r"(?s)no two of these.*2 revisions of its code"):
         sweep.compare(["out", second])
+    with pytest.raises(sweep.InputError, match="2 revisions of its code"):
+        sweep.summary(["out", second], overall=True)
     table = sweep.summary(["out", second], by="function")
     assert (table["count"].tolist(), table.function_revision.nunique()) == ([2, 2], 2)
     old = table.function_revision[0]
@@ -236,3 +238,42 @@ def test_ending_on_a_bound_earns_a_warning_unless_the_better_contender_does_too(
     found = sweep.compare(launch(MODEL | {"dimensions": 10}, contenders))
     stuck = [t for t in found.warnings if "trials of s-pso end on a bound" in t and "reflect" in t]
     assert bool(stuck) == is_stuck
+
+
+def test_a_table_does_not_mark_the_median_of_the_few_trials_that_did_not_fail():
+    samples("out", fragile=[1] * 7 + [5] * 5 + [None] * 8, steady=[2] * 20)
+    cells = sweep.table("out", statistic="median").cells.set_index("contender")
+    assert cells["median"]["fragile"] == 1
+    assert cells.best.to_dict() == {"fragile": False, "steady": True}
+
+
+def test_pages_that_rank_the_settings_of_one_algorithm_warn_of_their_budgets():
+    block = {"name": "s-pso", "max_evaluations": list(range(100, 2100, 100))}
+    scripted("out", {"trials": 2, "algorithms": block}, lambda t: 1 / t.max_evaluations)
+    (warning,) = said(sweep.summary, "out", overall=True)
+    assert "Unequal evaluation budgets" in warning
+    assert warning in sweep.report("out").read_text()
+    assert warning in snapshot("out").leaders["cautions"]
+
+
+def test_a_comparison_of_evaluations_warns_that_giving_up_is_cheap():
+    quits = {"name": "de", "max_evaluations": 50}
+    launch(SPHERE, [quits, "cma-es"], defaults={"max_evaluations": 9000, "stop_error": 1e-3})
+    warned = " ".join(sweep.compare("out", metric="evaluations").warnings)
+    assert "never met their stop_error: 10 of 20" in warned and "use --metric" not in warned
+
+
+@pytest.mark.parametrize(("stop", "tolerance"), [({"stop_error": 1e-3}, 0), ({}, 1e-3)])
+def test_an_ecdf_has_no_targets_beyond_the_error_at_which_trials_are_solved(stop, tolerance):
+    blocks = [{"name": "de"} | stop, {"name": "s-pso"}]
+    scripted("out", {"algorithms": blocks}, lambda t: 9e-4 if t.algorithm == "de" else 1e-9)
+    (axes,) = sweep.plot("out", "ecdf", tolerance=tolerance).axes
+    assert [line.get_ydata()[-1] for line in axes.lines] == pytest.approx([1, 1])
+    assert axes.get_title().startswith("26 targets")
+
+
+def test_the_target_that_an_empty_running_time_names_fills_it():
+    limits = {"max_evaluations": 9000, "stop_error": 5e-4}
+    launch(SPHERE, ["cma-es"], trials=2, defaults=limits, record={"targets": True})
+    (target,) = re.findall(r"--target (\S+)\.", " ".join(said(sweep.summary, "out")))
+    assert sweep.summary("out", target=float(target)).ert[0] <= sweep.load("out").evaluations.mean()

@@ -76,11 +76,20 @@ def _limit(rows: pd.DataFrame, stores: Sequence[Results], key: str) -> pd.Series
     return values.astype(float).mask(rows["algorithm"].isin(own)) if own else values.astype(float)
 
 
-def outcome_notes(rows: pd.DataFrame, stores: Sequence[Results]) -> Iterator[str]:
+def outcome_notes(
+    rows: pd.DataFrame, stores: Sequence[Results], metric: str | None
+) -> Iterator[str]:
     """How the trials that failed, were solved, stayed infeasible or met exceptions are counted."""
     if failed := int(rows[FAILED].sum()):
         yield f"Failed trials, which the statistics leave out: {failed:,} of {len(rows):,}."
-    if solved := int(rows[STOPPED].sum()):
+    if metric == "evaluations":
+        if unsolved := int((rows[STOP_ERROR].notna() & ~rows[STOPPED] & ~rows[FAILED]).sum()):
+            yield (
+                f"Trials that never met their stop_error: {unsolved:,} of {len(rows):,}. Their "
+                "evaluations are not the cost of a solution, so a contender can win by giving up "
+                "sooner. Compare errors on those functions, or their `ert`."
+            )
+    elif solved := int(rows[STOPPED].sum()):
         yield (
             f"Trials that met their stop_error: {solved:,} of {len(rows):,}. They count as "
             "successes with an error of 0, and so tie. To compare their cost, use --metric "

@@ -107,6 +107,11 @@ def edited_problems(rows: pd.DataFrame, function_columns: Sequence[str]) -> Iter
             )
 
 
+def edits_as_cause(rows: pd.DataFrame) -> str:
+    """The notes on edited problems, to follow an error which says that no problem is shared."""
+    return "".join(f". {note.rstrip('.')}" for note in edited_problems(rows, [*rows.columns]))
+
+
 def beaten_optima(rows: pd.DataFrame) -> list[str]:
     """A warning for each of the first three functions whose optimum was beaten."""
     beyond = rows["error"] < -(1e-8 + RELATIVE_TOLERANCE * rows["optimum"].abs())

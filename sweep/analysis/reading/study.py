@@ -7,6 +7,7 @@ algorithm with its parameters. A *contender* is what is compared: by default a l
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import pandas as pd
@@ -83,6 +84,14 @@ class Study:
         rows = rows.assign(**bound_columns(rows, self.stores))
         return fairness.fairness_warnings(rows, self.raced, holdout)
 
+    @cached_property
+    def unfair_settings(self) -> dict[str, str]:
+        """The judge's warnings about a comparison of all settings, by their kind."""
+        return self.unfairness(self.rows[SETTING])
+
+    def setting_warnings(self) -> list[str]:
+        return [*self.notes, *self.unfair_settings.values()]
+
     def value_name(self, rows: pd.DataFrame) -> str:
         """What VALUE holds in these rows."""
         known = rows["optimum"][~rows[FAILED]].notna()
@@ -143,7 +152,7 @@ def open_study(
     columns = function_columns, algorithm_columns
     study = Study(rows, stores, *columns, metric, tolerance, bool(raced), notes)
     notes += [*ioh_rows.notes(rows), *problems.edited_problems(rows, function_columns)]
-    notes += [*problems.beaten_optima(rows), *outcome_notes(rows, stores)]
+    notes += [*problems.beaten_optima(rows), *outcome_notes(rows, stores, metric)]
     if not metric and study.value_name(rows) != "error":
         notes.append("Where the optimum is unknown, best_value stands in for the error.")
     return study

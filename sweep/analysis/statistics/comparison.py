@@ -14,7 +14,7 @@ import pandas as pd
 from sweep.analysis.options import TARGET, CompareOptions, Correction, Statistic, TestName
 from sweep.analysis.reading import filters
 from sweep.analysis.reading.budgets import read_study
-from sweep.analysis.reading.problems import edited_problems
+from sweep.analysis.reading.problems import edits_as_cause
 from sweep.analysis.reading.study import Source, warn
 from sweep.analysis.statistics.selection import Selection, select_best, split_lone_contender
 from sweep.analysis.statistics.summaries import best_table
@@ -190,7 +190,7 @@ def _tests(rows: pd.DataFrame, method: ComparisonMethod) -> pd.DataFrame:
         for a, b in _pairs(list(there), method.baseline)
     )
     if tests.empty:
-        edits = "".join(f". {note.rstrip('.')}" for note in edited_problems(rows, [*rows.columns]))
+        edits = edits_as_cause(rows)
         raise NothingToCompareError(f"no two of these contenders ran on the same function{edits}")
     if tests["p"].isna().all():
         kind = "shared instances" if method.test == "wilcoxon" else "trials of each contender"
@@ -282,7 +282,7 @@ def _test_warnings(
             fewer.append("--correction holm-per-function")
         remedy = f", or correct for fewer with {' or '.join(fewer)}"
         yield (
-            f"Ties in which one side was always the lower: {count:,}. The trials are too few for "
+            f"Ties in which one side was always the better: {count:,}. The trials are too few for "
             f"these tests: run more{remedy if fewer and method.correction != 'none' else ''}."
         )
     if count := int(negligible(tests, selection).sum()):

@@ -7,10 +7,11 @@ import pandas as pd
 
 from sweep.analysis.options import Statistic
 from sweep.analysis.reading import filters, groups
+from sweep.analysis.reading.problems import edits_as_cause
 from sweep.analysis.reading.study import Study
 from sweep.errors import InputError
 from sweep.judge import naming, ranks
-from sweep.judge.columns import FAILED, SETTING
+from sweep.judge.columns import FAILED
 from sweep.judge.trials import contender_table
 from sweep.text import plural
 
@@ -36,7 +37,10 @@ def overall_table(
     orders, _ = contender_table(rows, statistic, setting)
     complete = ranks.complete_contenders(orders)
     if not complete.any():
-        raise InputError("no setting has run on every function: choose functions with --where")
+        edits = edits_as_cause(rows)
+        raise InputError(
+            f"no setting has run on every function: choose functions with --where{edits}"
+        )
 
     each = ranks.ranks(orders[:, complete])
     failures = np.bincount(setting, rows[FAILED]).astype(int)
@@ -53,7 +57,10 @@ def overall_table(
     renamed = {name: f"{name} (group)" for name in keys if name in (*measures, "place")}
     named = settings.loc[complete, keys].reset_index(drop=True).rename(columns=renamed)
     table = pd.concat([position, named, measures], axis=1)
-    notes = study.warnings(rows[SETTING] if by_setting else group_names(settings, keys)[setting])
+    if by_setting:
+        notes = study.setting_warnings()
+    else:
+        notes = study.warnings(group_names(settings, keys)[setting])
     if missing := int((~complete).sum()):
         notes.append(f"Left out, for lack of some function: {plural(missing, 'setting')}.")
     return table.sort_values("place", kind="stable", ignore_index=True), notes

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from sweep.analysis.reading.running_times import TARGETS, Curve, recorded_times
 from sweep.analysis.reading.study import Study
-from sweep.judge.columns import FAILED, STOPPED
+from sweep.judge.columns import FAILED, STOP_ERROR, STOPPED
 
 _SAME_TARGET = 1e-9
 _MAX_STEPS = 1000
@@ -30,7 +30,9 @@ def expected_running_time(study: Study, codes: np.ndarray, target: float) -> pd.
     met = np.isfinite(times)
     stopped = ~met & rows[STOPPED].to_numpy()
     if stopped.any():
-        _note(study, f"stop_error ended some trials before they could reach {target:g}")
+        reachable = TARGETS[targets_from(rows[STOP_ERROR][stopped].max())]
+        remedy = f". Use --target {reachable[-1]:.10g}" if reachable.size else ""
+        _note(study, f"stop_error ended some trials before they could reach {target:g}{remedy}")
     if (unrecorded & rows["optimum"].notna()).any():
         _note(study, "some trials recorded no targets")
     unmeasured = rows["optimum"].isna().to_numpy()
@@ -38,6 +40,11 @@ def expected_running_time(study: Study, codes: np.ndarray, target: float) -> pd.
     columns = {"spent": spent, "met": met, "unknown": unrecorded | stopped | unmeasured}
     sums = pd.DataFrame(columns).groupby(groups).sum()
     return (sums["spent"] / sums["met"]).mask(sums["unknown"] > 0)
+
+
+def targets_from(error: float) -> NDArray[np.bool_]:
+    """Which TARGETS a trial that stops at this error can reach."""
+    return error * (1 - _SAME_TARGET) <= TARGETS
 
 
 def _note(study: Study, reason: str) -> None:

@@ -28,7 +28,17 @@ class Selection:
     @cached_property
     def warnings(self) -> list[str]:
         """The study's notes, and the judge's warnings about comparing the chosen settings."""
-        return self.study.warnings(holdout=self.holdout)
+        return [*self.study.notes, *self._unfairness.values()]
+
+    def further_warnings(self, whole: Study) -> list[str]:
+        """The warnings to add on a page that also ranks all the settings of the `whole` study."""
+        return [
+            text for kind, text in whole.unfair_settings.items() if kind not in self._unfairness
+        ]
+
+    @cached_property
+    def _unfairness(self) -> dict[str, str]:
+        return self.study.unfairness(holdout=self.holdout)
 
 
 def by_setting(rows: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:

@@ -21,7 +21,7 @@ from sweep.analysis.statistics.overall import group_names, overall_table
 from sweep.analysis.statistics.runtime import expected_running_time
 from sweep.analysis.statistics.selection import Selection, select_best
 from sweep.errors import InputError
-from sweep.judge.columns import CANDIDATES, CONTENDER, FAILED, PROBLEM, SETTING
+from sweep.judge.columns import CANDIDATES, CONTENDER, FAILED, PROBLEM
 from sweep.judge.trials import judged_errors
 from sweep.options import takes_options
 
@@ -81,7 +81,7 @@ def _group_warnings(study: Study, by: str | Sequence[str] | None) -> list[str]:
     """The warnings for a table in which the reader will compare groups on the same problem."""
     keys = filters.column_names(by)
     if not keys or "config_id" in keys:
-        return study.warnings(study.rows[SETTING])
+        return study.setting_warnings()
     others = [name for name in keys if name not in study.function_columns]
     codes, firsts = groups.group(study.rows, others)
     caveats = study.warnings(group_names(firsts, others)[codes])

@@ -178,6 +178,7 @@ def test_the_page_follows_a_launch(tmp_path):
         page.click("#failures summary")
         expect(page.locator("#failures pre")).to_contain_text(f"AssertionError: {MARKUP}")
         expect(page.locator("#leaders")).to_contain_text(MARKUP)
+        expect(page.locator("#leaders-note")).to_contain_text("with the best mean")
 
         expect(page.locator("#convergence img")).to_be_visible()
         first = page.get_attribute("#convergence img", "src")

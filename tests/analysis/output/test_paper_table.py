@@ -173,7 +173,8 @@ def test_every_format_shows_failures_divergence_and_quartiles(tmp_path, capsys):
     assert "| \u2212 (5 failed) |" in markdown
     row, *closing = pd.read_csv(io.StringIO(printed("--format", "csv"))).to_dict("records")
     assert (row["a|* std"], row["'=b verdict"], row["best"]) == (2.5**0.5, "loss", "a|*")
-    assert [(line["function"], line["'=b mean"]) for line in closing][2] == ("losses", 1)
+    totals = {line["function"]: line["'=b mean"] for line in closing}
+    assert totals == {"mean_rank": 2, "wins": 0, "ties": 0, "losses": 1}
     assert json.loads(printed("--json"))["cells"][1]["mean"] == "Infinity"
     [page] = typeset(tmp_path, printed("--format", "latex", "--digits", "5"))
     assert all(text in page for text in ["3.0000e+00", "∞", "(1 failed)"])

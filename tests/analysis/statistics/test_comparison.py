@@ -54,7 +54,7 @@ def test_against_a_baseline(thesis):
 
 def test_holm_and_alpha_decide_the_verdict(tmp_path):
     samples(tmp_path, a=[1, 2, 3, 4], b=[5, 6, 7, 8], c=[9, 10, 11, 12])  # each p is 2/70
-    with pytest.warns(UserWarning, match="one side was always the lower: 3"):
+    with pytest.warns(UserWarning, match="one side was always the better: 3"):
         assert verdicts(tmp_path) == ["tie"] * 3
     assert verdicts(tmp_path, correction="none") == ["win"] * 3
     assert verdicts(tmp_path, alpha=0.1) == ["win"] * 3

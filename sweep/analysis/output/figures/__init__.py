@@ -14,20 +14,7 @@ from sweep.analysis.reading.budgets import read_study
 from sweep.analysis.reading.study import Source, warn
 from sweep.analysis.statistics.selection import select_best, split_lone_contender
 from sweep.errors import InputError
-from sweep.judge.columns import ALLOWED as ALLOWED
-from sweep.judge.columns import CANDIDATES as CANDIDATES
-from sweep.judge.columns import CONTENDER as CONTENDER
-from sweep.judge.columns import FAILED as FAILED
-from sweep.judge.columns import FEASIBLE as FEASIBLE
-from sweep.judge.columns import PROBLEM as PROBLEM
-from sweep.judge.columns import SENSE as SENSE
-from sweep.judge.columns import SETTING
-from sweep.judge.columns import SIGN as SIGN
-from sweep.judge.columns import STOPPED as STOPPED
-from sweep.judge.columns import TIED_ERROR as TIED_ERROR
-from sweep.judge.columns import VALUE as VALUE
-from sweep.judge.columns import VIOLATION as VIOLATION
-from sweep.judge.fairness import unequal_budgets as unequal_budgets
+from sweep.judge.columns import SETTING as SETTING
 from sweep.options import takes_options
 
 MAX_FUNCTIONS = 48
@@ -73,7 +60,7 @@ def plot(
         figure = getattr(contenders, kind)()
     else:
         figure = getattr(contenders, kind)(_within_limit(selection.study.problems))
-    warn(study.warnings(study.rows[SETTING]) if of_settings else selection.warnings)
+    warn(study.setting_warnings() if of_settings else selection.warnings)
     if figure_style.inches:
         canvas.restyle_for_print(figure)
     return figure

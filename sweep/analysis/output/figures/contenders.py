@@ -22,12 +22,13 @@ from sweep.analysis.reading.running_times import TARGETS, Curve, error_curves, r
 from sweep.analysis.reading.study import is_negated
 from sweep.analysis.statistics.comparison import rank
 from sweep.analysis.statistics.descriptive import quantiles
-from sweep.analysis.statistics.runtime import fraction_reached
+from sweep.analysis.statistics.runtime import fraction_reached, targets_from
 from sweep.analysis.statistics.selection import Selection, leading
 from sweep.errors import InputError
 from sweep.judge import significance
 from sweep.judge.columns import CONTENDER, FAILED, FEASIBLE, PROBLEM, SENSE, TIED_ERROR, VALUE
 from sweep.judge.order import zero_solved
+from sweep.text import plural
 
 _MAX_DOTS = 100
 _MAX_RANKS = 40
@@ -120,7 +121,16 @@ class ContenderFigures:
                 "an ECDF needs a function with a known optimum that all contenders ran"
             )
         functions = rows[PROBLEM].nunique()
-        title = f"{len(TARGETS)} targets from {power_of_ten(2)} to {power_of_ten(-8)}"
+        # Solved trials tie, so a target beyond the point where they count as solved is left out.
+        wanted = targets_from(np.fmax(rows[TIED_ERROR].max(), self._study.tolerance))
+        if not wanted.any():
+            raise InputError(
+                f"an ECDF needs a stop_error and a tolerance of {TARGETS[0]:g} or less"
+            )
+        least = TARGETS[wanted][-1]
+        exponent = np.log10(least).round(6)
+        end = power_of_ten(int(exponent)) if exponent.is_integer() else f"{least:.2g}"
+        title = f"{plural(int(wanted.sum()), 'target')} from {power_of_ten(2)} to {end}"
         title += f" on {functions} function{'s' * (functions > 1)}"
         figure, [axes] = canvas.panels([title], size=(4.2, 2.9), inches=self._figure_style.inches)
         sizes = rows.groupby([PROBLEM, CONTENDER], observed=True)[FAILED].transform("size")
@@ -131,7 +141,7 @@ class ContenderFigures:
         for contender, trials in _by_contender(rows):
             last = int(trials["evaluations"].max())
             ends.append((min(self._first_evaluation(trials), last), last))
-            steps = fraction_reached(times[trials.index], weights[trials.index], last)
+            steps = fraction_reached(times[trials.index][:, wanted], weights[trials.index], last)
             axes.plot(*steps, **self._styles[contender], drawstyle="steps-post", markevery=0.15)
         self._evaluation_axis(axes, ends)
         axes.set_ylim(-0.02, 1.02)

@@ -52,6 +52,7 @@ class AnalysisSnapshot:
         orders, contenders = contender_table(rows, statistic)
         means = pd.Series(ranks.mean_ranks(orders), contenders).dropna().nsmallest(_MAX_RANKS)
         status = status_of(self._results)
+        cautions = self._selection.warnings + self._selection.further_warnings(self._study)
         return {
             "provisional": status.running or status.done + status.failed < status.total,
             "value": f"{statistic} {study.value_name(rows)}",
@@ -60,9 +61,7 @@ class AnalysisSnapshot:
                 pd.DataFrame({"contender": means.index, "mean_rank": means.array})
             ),
             "ranked": int(ranks.shared_problems(orders).sum()),
-            "cautions": [
-                text for text in self._selection.warnings if not text.startswith(status.directory)
-            ],
+            "cautions": [text for text in cautions if not text.startswith(status.directory)],
             "functions": self._study.problems,
             "parameters": self._study.parameters,
         }

@@ -103,9 +103,8 @@ def table_contents(
     order = groups.group(cells, ["part", "function", "column"])[0].argsort()
     cells = cells.iloc[order].reset_index(drop=True)
     # Published values are rounded, so ours are rounded too before they are compared.
-    rounded = cells[style.statistic].map(style.format_number).astype(float)
-    rounded *= cells.groupby(PROBLEM)["sign"].transform("min")
-    rounded = rounded.mask(np.isposinf(cells["centre"]), np.inf)
+    signed = cells[style.statistic] * cells.groupby(PROBLEM)["sign"].transform("min")
+    rounded = cells["centre"].fillna(signed).map(style.format_number).astype(float)
     unusable = cells["order"].fillna(np.inf).where(np.isposinf(rounded), 0)
     cells["rounded"] = np.where(rounded.isna(), np.nan, dense_ranks(rounded.fillna(0), unusable))
     cells["best"] = cells["rounded"] == cells.groupby(PROBLEM)["rounded"].transform("min")

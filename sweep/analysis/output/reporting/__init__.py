@@ -24,17 +24,7 @@ from sweep.analysis.statistics.comparison import ComparisonMethod
 from sweep.analysis.statistics.selection import select_best, split_lone_contender
 from sweep.analysis.statistics.summaries import grouped_table
 from sweep.compat import ioh_rows
-from sweep.judge.columns import ALLOWED as ALLOWED
-from sweep.judge.columns import CANDIDATES as CANDIDATES
-from sweep.judge.columns import CONTENDER as CONTENDER
 from sweep.judge.columns import FAILED, SETTING, SIGN
-from sweep.judge.columns import FEASIBLE as FEASIBLE
-from sweep.judge.columns import PROBLEM as PROBLEM
-from sweep.judge.columns import SENSE as SENSE
-from sweep.judge.columns import STOPPED as STOPPED
-from sweep.judge.columns import TIED_ERROR as TIED_ERROR
-from sweep.judge.columns import VALUE as VALUE
-from sweep.judge.columns import VIOLATION as VIOLATION
 from sweep.options import takes_options
 
 

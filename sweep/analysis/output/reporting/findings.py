@@ -58,6 +58,7 @@ class Findings:
             self.caveats = [*selection.warnings, f"No significance tests: {reason}."]
         else:
             self._recheck()
+        self.caveats += selection.further_warnings(study)
 
     def sentences(self) -> Iterator[str]:
         if self.comparison is None:
@@ -77,10 +78,13 @@ class Findings:
             weak = " The trials are too few for some of these tests." * bool(
                 underpowered(again.tests)
             )
-            yield (
-                f"{condition}: {kept:,} of those {decided.sum():,} stand, "
-                f"{reversals:,} are reversed and {new:,} more appear.{weak}{first}"
-            )
+            changes = plural(new, "significant difference")
+            if decided.any():
+                changes = (
+                    f"{kept:,} of those {decided.sum():,} stand, "
+                    f"{reversals:,} are reversed and {new:,} more appear"
+                )
+            yield f"{condition}: {changes}.{weak}{first}"
 
     def leaders(self) -> pd.DataFrame:
         """For each function, the best contender and its wins, ties and losses in the tests."""
@@ -152,8 +156,8 @@ def _baseline_findings(comparison: Comparison, baseline: str) -> Iterator[str]:
     if baseline in ranks:
         position = int((ranks < ranks[baseline]).sum()) + 1
         level = ", level with others" * bool((ranks == ranks[baseline]).sum() > 1)
-        place = f" Its mean rank is {ranks[baseline]:.2f}, which puts it {position} of {len(ranks)}"
-        place += f"{level}."
+        place = f" Its mean rank is {ranks[baseline]:.2f}, which is place {position} of "
+        place += f"{len(ranks)}{level}."
 
     def record(wins: int, ties: int, losses: int) -> str:
         return f"wins {losses:,}, ties {ties:,} and loses {wins:,}"  # The scores are its rivals'.

@@ -15,7 +15,7 @@ from sweep.analysis.statistics.importance.table import (
 from sweep.judge.columns import SETTING
 from sweep.options import takes_options
 
-__all__ = ["NothingVariesError", "TooManyModelsError", "importance", "importance_table"]
+__all__ = ["SETTING", "NothingVariesError", "TooManyModelsError", "importance", "importance_table"]
 
 
 @takes_options
@@ -30,5 +30,5 @@ def importance(source: Source, **options: Unpack[ImportanceOptions]) -> pd.DataF
     """
     study = read_study(source, options)
     table, notes = importance_table(study, options["scale"])
-    warn([*study.warnings(study.rows[SETTING]), *notes])
+    warn([*study.setting_warnings(), *notes])
     return table

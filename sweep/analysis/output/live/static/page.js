@@ -100,7 +100,7 @@ function showFailures(causes) {
 async function showLeaders() {
   const leaders = await ask("leaders");
   if (!leaders) return;
-  $("#leaders-note").textContent = leaders.message ?? `The setting with the lowest ${leaders.value}.`;
+  $("#leaders-note").textContent = leaders.message ?? `The setting with the best ${leaders.value}.`;
   fill($("#leaders"), leaders.table ?? {});
   $("#provisional").hidden = !leaders.provisional;
   $("#overall").hidden = !(leaders.ranks?.rows.length > 1);
