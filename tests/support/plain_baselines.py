@@ -68,30 +68,48 @@ class Search:
         crossed = (self.random.rows(1, self.n)[0] < cr) | (np.arange(self.n) == j_rand)
         return self.repair(np.where(crossed, v, x), x)
 
+    def exponential_trial(self, x, v, cr):
+        u, j = x.copy(), self.index(self.n)
+        for taken in range(1, self.n + 1):
+            u[j], j = v[j], (j + 1) % self.n
+            if taken == self.n or self.random.one() >= cr:
+                break
+        return self.repair(u, x)
+
 
 def nearest(number):
     return math.floor(number + 0.5)
+
+
+DE_MUTANTS = {
+    "rand/1": (3, lambda f, x, best, a, b, c: c + f * (a - b)),
+    "best/1": (2, lambda f, x, best, a, b: best + f * (a - b)),
+    "current-to-best/1": (2, lambda f, x, best, a, b: x + f * (best - x) + f * (a - b)),
+    "rand-to-best/1": (3, lambda f, x, best, a, b, c: c + f * (best - c) + f * (a - b)),
+    "rand/2": (5, lambda f, x, best, a, b, c, d, e: e + f * (a - b + c - d)),
+    "best/2": (4, lambda f, x, best, a, b, c, d: best + f * (a - b + c - d)),
+}
 
 
 def de(s, p):
     size = p.swarm_size or nearest(p.size_per_dimension * s.n)
     x = s.scatter(size)
     fx = s.values(x)
+    others, mutant = DE_MUTANTS[p.strategy.removesuffix("/exp")]
+    cross = s.exponential_trial if p.strategy.endswith("/exp") else s.trial
+    immediate = getattr(p, "updating", None) == "immediate"
     while not s.spent:
-        u, best = np.empty_like(x), x[np.argmin(fx)]
         f = p.scale_factor - p.dither + 2 * p.dither * s.random.one()
-        for i in range(size):
-            r1 = s.index(size, i)
-            r2 = s.index(size, i, r1)
-            if p.strategy == "rand/1":
-                v = x[s.index(size, i, r1, r2)] + f * (x[r1] - x[r2])
-            elif p.strategy == "best/1":
-                v = best + f * (x[r1] - x[r2])
-            else:
-                v = x[i] + f * (best - x[i]) + f * (x[r1] - x[r2])
-            u[i] = s.trial(x[i], v, p.crossover_rate)
-        fu = s.values(u)
-        x, fx = np.where((fu <= fx)[:, None], u, x), np.where(fu <= fx, fu, fx)
+        for members in np.split(np.arange(size), size if immediate else 1):
+            u, best = x.copy(), x[np.argmin(fx)]
+            for i in members:
+                r = []
+                while len(r) < others:
+                    r.append(s.index(size, i, *r))
+                u[i] = cross(x[i], mutant(f, x[i], best, *x[r]), p.crossover_rate)
+            fu = np.full(size, math.nan)
+            fu[members] = s.values(u[members])
+            x, fx = np.where((fu <= fx)[:, None], u, x), np.where(fu <= fx, fu, fx)
 
 
 def l_shade(s, p):

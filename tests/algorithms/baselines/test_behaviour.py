@@ -119,6 +119,7 @@ def test_a_vectorized_objective_gets_whole_generations(name):
     ("block", "message"),
     [
         ({"name": "de", "swarm_size": 3}, "from 4 to"),
+        ({"name": "de", "swarm_size": 5, "strategy": "rand/2/exp"}, "at least 6 members"),
         ({"name": "de", "swarm_size": 30, "size_per_dimension": 5}, "not both"),
         ({"name": "l-shade", "swarm_size": 8, "final_size": 9}, "at most swarm_size"),
     ],

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from algorithms import ALGORITHMS
+from algorithms.baselines.de import STRATEGIES
 from functions.engine.external import external_problem
 from tests.support.plain_baselines import TRANSCRIPTIONS, Search
 
@@ -16,6 +17,8 @@ OWN = [
     ("de", {"swarm_size": 4, "dither": 0.3}),
     ("de", {"strategy": "best/1", "scale_factor": 0.9, "size_per_dimension": 1.5}),
     ("de", {"strategy": "current-to-best/1", "crossover_rate": 0.0, "swarm_size": 12}),
+    ("de", {"strategy": "rand/2/exp", "crossover_rate": 1.0, "swarm_size": 6}),
+    ("de", {"strategy": "best/2/exp", "crossover_rate": 0.0, "swarm_size": 5}),
     ("l-shade", {"swarm_size": 30, "archive_child": True, "p_best": 0.5, "final_size": 9}),
     ("l-shade", {"size_per_dimension": 2.0, "archive_rate": 0.0, "memory_size": 2}),
     ("cma-es", {"active": False, "step_size": 0.05, "decomposition_period": 1}),
@@ -51,6 +54,13 @@ def test_the_defaults_under_each_rule_for_bounds(name, rule):
 @pytest.mark.parametrize(("name", "given"), OWN, ids=str)
 def test_other_settings(name, given):
     same_points(name, given)
+
+
+@pytest.mark.parametrize("updating", ["deferred", "immediate"])
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_each_strategy_of_de(strategy, updating):
+    given = {"strategy": strategy, "updating": updating, "swarm_size": 20, "max_evaluations": 310}
+    same_points("de", given)
 
 
 @pytest.mark.parametrize("dimensions", [1, 8, 17])
