@@ -21,7 +21,7 @@ class Observer:
     """The hooks through which a caller follows one run."""
 
     each_iteration: Callable[[Snapshot], bool] | None = None
-    """Called after each iteration. It ends the run by returning true."""
+    """Called after each iteration, and after a swarm's start as iteration 0. True ends the run."""
     snapshot: Callable[[], Snapshot] | None = None
     """Returns the current state. The run sets it, and it stays valid afterwards."""
 
@@ -32,7 +32,7 @@ def watch_swarm(swarm: Swarm, problem: Problem) -> None:
         return _snapshot(swarm.counter, swarm.iteration, bests, swarm.best_value[: swarm.size])
 
     def after_iteration() -> None:
-        if swarm.iteration and not problem.instance.failed:
+        if not problem.instance.failed:
             _notify(swarm.counter)
 
     problem.observer.snapshot = snapshot
