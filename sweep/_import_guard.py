@@ -38,7 +38,10 @@ class ImportGuard:
     ) -> ModuleSpec | None:
         if not self._reserved and name.startswith("sweep."):
             self._reserved = True
-            in_worker = "RAY_RAYLET_PID" in os.environ
+            processes = sys.modules.get("multiprocessing.process")
+            in_worker = "RAY_RAYLET_PID" in os.environ or bool(
+                processes and processes.parent_process()
+            )
             _reserve(quiet=in_worker or name in ("sweep.__main__", "sweep.cli", "sweep.usercode"))
         if self._reserved and name in _PACKAGES:
             return PathFinder.find_spec(name, [str(_ROOT)])
@@ -55,8 +58,8 @@ def _reserve(quiet: bool) -> None:
         if spec.origin and not quiet:
             warnings.warn(
                 f"Name clash: {spec.origin} has the name of pso-sweep's own package '{name}'. "
-                "What you have already imported from it keeps working, and a grid may name it, "
-                f"but from here on `import {name}` gives pso-sweep's package. "
-                "Rename yours if you need to import it later.",
+                "You can still call what you have imported from it, give that to pso-sweep, and "
+                f"name it in a grid, but from here on `import {name}` gives pso-sweep's package. "
+                "Rename yours if you need to import it later, or to pickle its contents yourself.",
                 stacklevel=3,
             )

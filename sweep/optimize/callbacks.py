@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from algorithms.steps.state.outcome import Snapshot
-
-_SCIPYS_TOL = 0.01
+from sweep.optimize.scipy_keywords import TOL
 
 
 class IterationCallback:
@@ -20,13 +19,17 @@ class IterationCallback:
         self._callback, self._disp = keywords.get("callback"), keywords.get("disp")
         self._tol, self._atol = keywords.get("tol"), keywords.get("atol")
         self._describe = describe
-        self.needed = bool(self._callback or self._disp) or (self._tol, self._atol) != (None, None)
+        self._start_only = keywords.get("maxiter") == 0
+        self.has_tolerance = (self._tol, self._atol) != (None, None)
+        self.needed = bool(self._callback or self._disp or self._start_only or self.has_tolerance)
         self.converged = self.stopped = self._by_name = False
         with suppress(ValueError):  # Functions written in C may have no signature to read.
             names = inspect.signature(self._callback).parameters if self._callback else ()
             self._by_name = set(names) == {"intermediate_result"}
 
     def __call__(self, state: Snapshot) -> bool:
+        if not state.iteration:
+            return self._start_only
         values = state.population_values
         settled = len(values) > 1 and np.isfinite(values).all()
         spread, level = (values.std(), abs(values.mean())) if settled else (math.inf, 0.0)
@@ -34,14 +37,27 @@ class IterationCallback:
             print(f"minimize step {state.iteration}: f(x)= {state.best_value}")
         if self._callback:
             tiny = np.finfo(float).eps
-            tol = _SCIPYS_TOL if self._tol is None else self._tol
+            tol = TOL if self._tol is None else self._tol
             result = self._describe(state)
             result.message = "in progress"
             result.convergence = tol / (spread / (level + tiny) + tiny) if settled else 0.0
             self.stopped = self._ask(self._callback, result)
-        if (self._tol, self._atol) != (None, None):
+        if self.has_tolerance:
             self.converged = spread <= (self._atol or 0) + (self._tol or 0) * level
         return self.stopped or self.converged
+
+    def ending(self, met_stop_error: bool, out_of_iterations: bool) -> tuple[int, str | None]:
+        """The status of a run that has found a solution, and SciPy's message if one applies."""
+        if self.stopped:
+            return 3, "callback function requested stop early"
+        if self.converged:
+            return 0, "Optimization terminated successfully."
+        if self.has_tolerance and not met_stop_error:
+            spent = (
+                "iterations" if out_of_iterations or self._start_only else "function evaluations"
+            )
+            return 4, f"Maximum number of {spent} has been exceeded."
+        return 0, None
 
     def _ask(self, callback: Callable[..., Any], result: Any) -> bool:
         try:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import math
-import secrets
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
 from algorithms.engine.observer import Observer
-from algorithms.steps.state.outcome import Snapshot
+from algorithms.steps.state.outcome import Outcome, Snapshot
+from functions import Problem
 from functions.engine.external import external_problem
 from functions.engine.problem_options import EQUALITY_TOLERANCE, Constraint, ProblemOptions
 from functions.engine.values import real_number
@@ -24,9 +23,11 @@ from sweep.grid.parse.errors import GridErrors
 from sweep.optimize import scipy_keywords
 from sweep.optimize.callbacks import IterationCallback
 from sweep.optimize.configuration import configure, plain, resolve, surroundings
-from sweep.optimize.objectives import objective
-from sweep.optimize.polishing import polish
+from sweep.optimize.objectives import CallCounter, argument_list, objective, scipys_errors
+from sweep.optimize.polishing import Polisher
+from sweep.optimize.results import Results
 from sweep.optimize.scipy_constraints import Constraints
+from sweep.optimize.starts import first_points, first_size
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -42,8 +43,8 @@ def minimize(
     bounds: ArrayLike | Bounds | None = None,
     algorithm: str | Callable[..., Any] = _Default("s-pso"),  # noqa: B008
     *,
-    args: Sequence[Any] = (),
-    seed: int | np.random.Generator | None = None,
+    args: Any = (),
+    seed: int | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None = None,
     **parameters: Any,
 ) -> OptimizeResult:
     """Minimize `f(x, *args)` within `bounds`, a (lower, upper) pair for each variable.
@@ -52,22 +53,24 @@ def minimize(
         result.x, result.fun, result.nfev
 
     `algorithm` is a name as in a grid, or your own function; `parameters` are its own. The run
-    happens in this process and stores nothing. Without a `seed` one is drawn, and `result.seed`
-    repeats the run. What `f` raises passes through.
+    happens in this process and stores nothing. Without a `seed` one is drawn from `np.random`, and
+    `result.seed` repeats the run. What `f` raises passes through.
 
     The keywords of `scipy.optimize.differential_evolution` work as they do there, unless the
-    algorithm has a parameter of that name: `x0`, `integrality`, `constraints`, `vectorized`,
-    `callback`, `workers`, `updating`, `maxiter`, `popsize`, `init`, `rng`, `disp` and `func`;
-    `tol`, `atol` and `polish`, which are off unless given; and `strategy`, `mutation` and
-    `recombination`, which choose the algorithm "de".
+    algorithm has a parameter of that name. Without an `algorithm`, a call runs "de" with SciPy's
+    defaults if it gives `strategy`, `mutation` or `recombination`; or if it has only SciPy's
+    keywords, and among them `maxiter`, `popsize`, `init`, `updating`, `tol`, `atol` or `polish`.
+    Otherwise the last three are off unless given. The other keywords are `x0`, `integrality`,
+    `constraints`, `vectorized`, `workers`, `callback`, `disp`, `rng` and `func`.
     """
     f = parameters.pop("func", None) if f is None else f
     if not callable(f):
         raise InputError(f"the objective must be a function, not {type(f).__name__}")
-    args = args if isinstance(args, tuple | list) else (args,)
     limits = _bounds_array(bounds)
-    if isinstance(algorithm, _Default) and parameters.keys() & scipy_keywords.OF_DE:
+    if as_scipy := isinstance(algorithm, _Default) and scipy_keywords.choose_de(parameters):
         algorithm = "de"
+        scipy_keywords.add_defaults(parameters)
+    args = argument_list(f, args, as_scipy)
     optimizer = resolve(algorithm, {key: plain(value) for key, value in parameters.items()})
     scipy_names = [key for key in scipy_keywords.KEYWORDS if key not in optimizer.defaults]
     keywords = {key: parameters.pop(key) for key in scipy_names if key in parameters}
@@ -82,78 +85,71 @@ def minimize(
         tolerance = keywords.get("equality_tolerance", EQUALITY_TOLERANCE)
         constraints = Constraints(keywords["constraints"], vectorized, tolerance)
     options = ProblemOptions(
-        start=scipy_keywords.first_points(keywords, limits, params.get("swarm_size"), number) or (),
         integers=scipy_keywords.integers(keywords, len(limits)) or (),
         constraints=[Constraint(constraints, {})] if constraints else (),
         vectorized=scipy_keywords.in_batches(keywords),
     )
-    if optimizer.limit(params, "stop_error") is not None and keywords.get("optimum") is None:
+    stop_error, optimum = optimizer.limit(params, "stop_error"), keywords.get("optimum")
+    if stop_error is not None and optimum is None:
         raise InputError("stop_error needs the lowest possible value: give optimum=")
-    callback = IterationCallback(keywords, partial(_result, constraints))
+    counter = CallCounter(f) if as_scipy and vectorized else None
+    f = counter or f
+    best_first = as_scipy or bool(keywords.keys() & scipy_keywords.SCIPYS)
+    results = Results(constraints, best_first, as_scipy, counter)
+    callback = IterationCallback(keywords, results.of)
     with objective(f, args, vectorized, keywords.get("workers", 1)) as (function, own):
-        try:
-            problem = external_problem(
-                function, limits[:, 0], limits[:, 1], own, keywords.get("optimum"), options
-            )
-        except ValueError as error:
-            raise InputError(str(error)) from None
+        problem = _problem(function, limits, own, optimum, options)
+        if keywords.keys() & {"init", "x0"}:
+            start = first_points(keywords, limits, first_size(optimizer, params, problem), number)
+            problem = _problem(function, limits, own, optimum, replace(options, start=start or ()))
         problem.observer = observer = Observer(callback if callback.needed else None)
-        with surroundings(algorithm):
+        with surroundings(algorithm), scipys_errors():
             outcome = optimizer.run(problem, params, identity.optimizer_seed(f"minimize {number}"))
-
-    best = outcome.best_value, outcome.best_position, outcome.violation, outcome.evaluations
-    no_population = np.empty((0, len(limits))), np.empty(0)
-    last = observer.snapshot() if observer.snapshot else Snapshot(0, *best, *no_population)
-    result = _result(constraints, last)
-    if keywords.get("polish"):
+        last = observer.snapshot() if observer.snapshot else _without_population(outcome)
 
         def value(x: Any) -> float:
-            return real_number(f(x[:, None] if vectorized else x, *args))
+            return real_number(function(x[None]) if options.vectorized else function(x, **own))
 
-        polish(result, keywords["polish"], value, limits, list(options.integers), constraints)
-        result.update(_violations(constraints, result.x))
-    if result.success and callback.stopped:
-        result.update(success=False, status=3, message="callback function requested stop early")
-    elif result.success and callback.converged:
-        result.message = "The population's values have converged."
-    result.update(
-        seed=number, curve_evaluations=outcome.curve_evaluations, curve_values=outcome.curve_values
-    )
+        polisher = Polisher(value, limits, options.integers, constraints)
+        if keywords.get("polish"):
+            last = polisher.polish(last, keywords["polish"])
+
+    result = results.of(last)
+    if result.success:
+        solved = stop_error is not None and outcome.best_value - keywords["optimum"] <= stop_error
+        status, message = callback.ending(solved, last.iteration == params.get("iterations"))
+        results.update(result, success=not status, status=status, message=message or result.message)
+    curve = {"curve_evaluations": outcome.curve_evaluations, "curve_values": outcome.curve_values}
+    results.update(result, **polisher.fields, seed=number, **curve)
+    if polisher.mistake:
+        vars(polisher.mistake)["result"] = result
+        raise polisher.mistake
     return result
 
 
-def _result(constraints: Constraints | None, state: Snapshot) -> Any:
-    violations = _violations(constraints, state.best_position)
-    status, message = 0, "The run finished."
-    if state.violation:
-        status, message = 2, f"No point satisfied the constraints: MAXCV = {violations['maxcv']}"
-    elif not state.best_value < math.inf:
-        status, message = 1, "The objective returned only NaN or infinity."
-    return OptimizeResult(
-        x=state.best_position,
-        fun=state.best_value,
-        nfev=state.evaluations - (constraints.broken if constraints else 0),
-        nit=state.iteration,
-        success=not status,
-        status=status,
-        message=message,
-        population=state.population,
-        population_energies=state.population_values,
-        **violations,
-    )
+def _without_population(outcome: Outcome) -> Snapshot:
+    best = outcome.best_value, outcome.best_position, outcome.violation, outcome.evaluations
+    return Snapshot(0, *best, np.empty((0, len(outcome.best_position))), np.empty(0))
 
 
-def _violations(constraints: Constraints | None, x: Any) -> dict[str, Any]:
-    if constraints is None:
-        return {}
-    each = constraints.violations(x)
-    most = float(np.concatenate(each).max(initial=0.0))
-    return {"constr": each, "constr_violation": most, "maxcv": most}
+def _problem(
+    function: Callable[..., Any],
+    limits: Any,
+    params: dict[str, Any],
+    optimum: float | None,
+    options: ProblemOptions,
+) -> Problem:
+    try:
+        return external_problem(function, limits[:, 0], limits[:, 1], params, optimum, options)
+    except ValueError as error:
+        raise InputError(str(error)) from None
 
 
 def _seed(given: Any) -> int:
     if given is None:
-        return secrets.randbits(63)
+        given = np.random  # So `np.random.seed` repeats the run.
+    elif isinstance(given, np.random.SeedSequence | np.random.BitGenerator) or _is_entropy(given):
+        given = np.random.default_rng(given)
     if hasattr(given, "bytes"):  # NumPy's Generator or RandomState
         return int.from_bytes(given.bytes(8)) >> 1
     errors = GridErrors("minimize", {})
@@ -161,6 +157,13 @@ def _seed(given: Any) -> int:
         given = scalar(plain(given), TOP_LEVEL[0])
     errors.raise_any()
     return given
+
+
+def _is_entropy(given: Any) -> bool:
+    """Whether NumPy takes it as a seed, though we do not: several integers, or a huge one."""
+    if isinstance(numbers := plain(given), list):
+        return all(type(number) is int and number >= 0 for number in numbers)
+    return type(numbers) is int and numbers > (TOP_LEVEL[0].maximum or 0)
 
 
 def _bounds_array(bounds: Any) -> Any:

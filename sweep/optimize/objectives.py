@@ -1,15 +1,52 @@
 """An objective with its `args`, called a point at a time, vectorized, or on several processes."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import inspect
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from cluster.cpus import given_cpus
+from functions.engine.values import real_number
 from sweep.errors import InputError
+from sweep.optimize.sending import sendable
 from sweep.usercode.parameters.signature import objective_arguments
 
 MOST_WORKERS = 1024
+_COMPLAINTS = {
+    "the objective must return one real number": "func(x, *args) must return a scalar value",
+    "a vectorized objective must return": "The vectorized function returned the wrong shape",
+}
+
+
+class WrongReturnValue(TypeError, RuntimeError):
+    """The objective did not return one number a point. SciPy raises RuntimeError for that."""
+
+
+@contextmanager
+def scipys_errors() -> Iterator[None]:
+    """Raise our complaints about what the objective returned with SciPy's type and opening."""
+    try:
+        yield
+    except TypeError as error:
+        for ours, scipys in _COMPLAINTS.items():
+            if str(error).startswith(ours):
+                raise WrongReturnValue(f"{scipys}: {error}") from None
+        raise
+
+
+@dataclass
+class CallCounter:
+    """A function that counts its calls."""
+
+    function: Callable[..., Any]
+    calls: int = 0
+
+    def __call__(self, *arguments: Any) -> Any:
+        self.calls += 1
+        return self.function(*arguments)
 
 
 @dataclass(frozen=True)
@@ -21,6 +58,24 @@ class _WithArguments:
 
     def __call__(self, x: Any) -> Any:
         return self.function(x, *self.args)
+
+
+def argument_list(f: Callable[..., Any], args: Any, as_scipy: bool) -> Sequence[Any]:
+    """The arguments that `args` stands for.
+
+    `differential_evolution` unpacks any iterable, and reads None as no arguments. SciPy's other
+    optimizers pass on whole what is no tuple. If `f` can take both, `as_scipy` chooses the first.
+    """
+    if isinstance(args, tuple | list):
+        return args
+    readings: list[Sequence[Any]] = [(args,)]
+    if args is None or (isinstance(args, Collection) and np.iterable(args)):
+        readings.insert(0 if as_scipy else 1, () if args is None else tuple(args))
+    for reading in readings:
+        with suppress(TypeError, ValueError):
+            inspect.signature(f).bind(None, *reading)
+            return reading
+    return readings[0]
 
 
 @contextmanager
@@ -46,9 +101,8 @@ def objective(
 
 
 def _mapped(mapper: Callable[..., Any], function: _WithArguments) -> Callable[..., Any]:
-    from functions.engine.callables import real_number
-
-    return lambda rows: [real_number(value) for value in mapper(function, list(rows))]
+    sent = sendable(function)
+    return lambda rows: [real_number(value) for value in mapper(sent, list(rows))]
 
 
 def _processes(workers: Any) -> Any:

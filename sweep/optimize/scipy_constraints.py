@@ -1,9 +1,13 @@
 """SciPy's `LinearConstraint`, `NonlinearConstraint` and `Bounds` as one function of ours."""
 
+import copy
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import Bounds, LinearConstraint
 
 from sweep.errors import InputError
 
@@ -45,14 +49,38 @@ class Constraints:
         """The violation of each constraint, as SciPy reports it."""
         return [np.maximum(self._gap(each, x), 0) for each in self.each]
 
-    def _gap(self, each: Any, x: Row) -> Row:
+    def within(self, lower: Row, upper: Row) -> list[Any]:
+        """The constraints for a local search: functions of one point, called within the bounds."""
+
+        def clipped(function: Callable[..., Any]) -> Callable[..., Any]:
+            return lambda x, *more: function(np.clip(x, lower, upper), *more)
+
+        copies = [copy.copy(each) for each in self.each]
+        for each, given in zip(copies, self.each, strict=True):
+            if hasattr(given, "fun"):
+                each.fun = clipped(partial(self._values, given))
+                for name in ("jac", "hess"):
+                    if callable(derivative := getattr(given, name, None)):
+                        setattr(each, name, clipped(derivative))
+        # SciPy's local searches take no `Bounds` among their constraints.
+        return [
+            LinearConstraint(np.eye(len(lower)), each.lb, each.ub)
+            if isinstance(each, Bounds)
+            else each
+            for each in copies
+        ]
+
+    def _values(self, each: Any, x: Row) -> Row:
         if hasattr(each, "fun"):
             returned = each.fun(x[:, None].copy() if self._vectorized else x.copy())
             if returned is None:
                 raise TypeError("a constraint must return real numbers, but returned None")
         else:
             returned = each.A @ x if hasattr(each, "A") else x
-        values = np.asarray(returned, float).ravel()
+        return np.asarray(returned, float).ravel()
+
+    def _gap(self, each: Any, x: Row) -> Row:
+        values = self._values(each, x)
         if {np.size(each.lb), np.size(each.ub)} - {1, values.size}:
             raise ValueError(
                 f"a constraint has {values.size} values, but {np.size(each.lb)} lower "

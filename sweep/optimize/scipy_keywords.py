@@ -1,28 +1,67 @@
 """The keywords of `scipy.optimize.differential_evolution` that set up the algorithm."""
 
+import math
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from algorithms import Algorithm
+from algorithms.baselines.de import EXPONENTIAL, MUTANTS
+from algorithms.settings import BUDGET_KEYS, MAX_SWARM_SIZE
 from sweep.errors import InputError
 from sweep.text import unknown
 
-OF_DE = ("strategy", "mutation", "recombination")
-KEYWORDS = (
-    *OF_DE,
-    *("x0", "init", "integrality", "constraints", "vectorized", "workers", "updating"),
-    *("maxiter", "popsize", "tol", "atol", "callback", "disp", "polish", "rng"),
-    *("equality_tolerance", "optimum"),
+_OF_DE = ("strategy", "mutation", "recombination")
+_OF_THE_SOLVER = (*_OF_DE, "maxiter", "popsize", "init", "tol", "atol", "polish", "updating")
+SCIPYS = (
+    *_OF_THE_SOLVER,
+    *("x0", "integrality", "constraints", "vectorized", "workers"),
+    *("callback", "disp", "rng"),
 )
-_STRATEGIES = {"rand1bin": "rand/1", "best1bin": "best/1", "currenttobest1bin": "current-to-best/1"}
-_DESIGNS = {"latinhypercube": "LatinHypercube", "sobol": "Sobol", "halton": "Halton"}
+KEYWORDS = (*SCIPYS, "equality_tolerance", "optimum")
+
+POPSIZE, TOL = 15, 0.01
+_DEFAULTS: dict[str, tuple[Any, tuple[str, ...]]] = {
+    "strategy": ("best1bin", ()),
+    "mutation": ((0.5, 1), ("scale_factor", "dither")),
+    "recombination": (0.7, ("crossover_rate",)),
+    "popsize": (POPSIZE, ("swarm_size", "size_per_dimension")),
+    "init": ("latinhypercube", ()),
+    "updating": ("immediate", ()),
+    "maxiter": (1000, BUDGET_KEYS),
+    "tol": (TOL, (*BUDGET_KEYS, "stop_error")),
+    "polish": (True, (*BUDGET_KEYS, "stop_error")),
+}
+"""SciPy's default for each keyword, and the parameters of ours that take its place."""
+
+STRATEGIES = {
+    mutant.replace("-", "").replace("/", "") + theirs: mutant + ours
+    for mutant in MUTANTS
+    for theirs, ours in (("bin", ""), ("exp", EXPONENTIAL))
+}
+"""Our name for each of SciPy's."""
 _LEAST_POPULATION = 5
+_AS_IN_SCIPY = "as in differential_evolution"
 
 
-def warn(message: str) -> None:
-    warnings.warn(f"minimize: {message}", UserWarning, stacklevel=4)
+def warn(message: str, depth: int = 4) -> None:
+    warnings.warn(f"minimize: {message}", UserWarning, stacklevel=depth)
+
+
+def choose_de(given: dict[str, Any]) -> bool:
+    """Whether a call that names no algorithm asks for SciPy's differential evolution."""
+    sets_solver = given.keys() <= {*SCIPYS, "equality_tolerance"} and given.keys() & _OF_THE_SOLVER
+    return bool(sets_solver or given.keys() & _OF_DE)
+
+
+def add_defaults(given: dict[str, Any]) -> None:
+    """Add SciPy's default for each keyword that the call leaves out."""
+    for keyword, (default, ours) in _DEFAULTS.items():
+        left_out = keyword not in given or (keyword == "maxiter" and given[keyword] is None)
+        if left_out and not given.keys() & ours:
+            given[keyword] = default
 
 
 def translate(
@@ -37,21 +76,28 @@ def translate(
             raise InputError(f"{keyword} and {name} set the same thing: give one of them")
 
     if keywords.get("maxiter") is not None:
-        put("maxiter", "iterations", keywords["maxiter"])
+        # For 0, `IterationCallback` ends the run before its first iteration.
+        put("maxiter", "iterations", keywords["maxiter"] or 1)
     if not isinstance(keywords.get("init", ""), str):
-        put("init", "swarm_size", len(keywords["init"]))
+        put("init", "swarm_size", len(np.atleast_1d(keywords["init"])))
     elif "popsize" in keywords:
-        put("popsize", "swarm_size", max(_LEAST_POPULATION, keywords["popsize"] * free))
-    if optimizer.name == "de" and isinstance(given.get("strategy"), str):
-        given["strategy"] = _STRATEGIES.get(given["strategy"], given["strategy"])
+        put("popsize", "swarm_size", _population(keywords, free))
+    if optimizer.name == "de" and "strategy" in given:
+        if not isinstance(given["strategy"], str):
+            raise InputError(
+                f"strategy is one of {', '.join(STRATEGIES)}. In place of a function, give an "
+                "algorithm of your own as algorithm="
+            )
+        given["strategy"] = STRATEGIES.get(given["strategy"], given["strategy"])
     if "strategy" in keywords:
         put("strategy", "strategy", keywords["strategy"])
     if "recombination" in keywords:
         put("recombination", "crossover_rate", keywords["recombination"])
     if "mutation" in keywords:
-        put("mutation", "scale_factor", float(np.mean(keywords["mutation"])))
-        if np.ptp(keywords["mutation"]):
-            put("mutation", "dither", float(np.ptp(keywords["mutation"])) / 2)
+        least, most = _mutation(keywords["mutation"])
+        put("mutation", "scale_factor", (least + most) / 2)
+        if least < most:
+            put("mutation", "dither", (most - least) / 2)
 
     updating = keywords.get("updating")
     if updating not in (None, "immediate", "deferred"):
@@ -59,16 +105,46 @@ def translate(
     if updating and "synchronous" in optimizer.defaults:
         put("updating", "synchronous", updating == "deferred")
     if keywords.get("vectorized") and keywords.get("workers", 1) != 1:
-        warn("the 'workers' keyword overrides the 'vectorized' keyword")
+        warn(f"{_AS_IN_SCIPY}: the 'workers' keyword overrides the 'vectorized' keyword")
         keywords["vectorized"] = False
-    cause = "vectorized" if keywords.get("vectorized") else "workers"
-    if not in_batches(keywords) or "synchronous" not in optimizer.defaults:
+    if in_batches(keywords):
+        _defer_updates(optimizer, given, "vectorized" if keywords.get("vectorized") else "workers")
+
+
+def _population(keywords: dict[str, Any], free: int) -> int:
+    popsize = keywords["popsize"]
+    if not (isinstance(popsize, int | float | np.number) and math.isfinite(popsize)):
+        raise InputError(f"popsize is the number of members for each variable, not {popsize!r}")
+    size = max(_LEAST_POPULATION, round(float(popsize) * free))
+    if keywords.get("init") == "sobol":  # Its points are balanced only at a power of two.
+        size = 2 ** math.ceil(math.log2(size))
+    return min(size, MAX_SWARM_SIZE) if popsize == POPSIZE else size
+
+
+def _mutation(given: Any) -> tuple[float, float]:
+    with suppress(TypeError, ValueError):
+        ends = np.asarray(given, float)
+        if ends.size in (1, 2) and 0 <= ends.min() <= ends.max() <= 2:
+            return float(ends.min()), float(ends.max())
+    raise InputError(f"mutation is a number from 0 to 2, or a pair of them, not {given!r}")
+
+
+def _defer_updates(optimizer: Algorithm, given: dict[str, Any], cause: str) -> None:
+    """Let the algorithm evaluate a whole iteration at once, if it can."""
+    if optimizer.name == "de" and given.get("updating") == "immediate":
+        given["updating"] = "deferred"
+    elif "synchronous" not in optimizer.defaults:
         return
-    if not getattr(optimizer, "supports_batches", False):
-        warn(f"{optimizer.name} may evaluate one point at a time, and then '{cause}' gains nothing")
-    elif not given.get("synchronous", optimizer.defaults["synchronous"]):
-        warn(f"the '{cause}' keyword has overridden updating='immediate' to updating='deferred'")
+    elif not getattr(optimizer, "supports_batches", False):
+        name = optimizer.name
+        warn(f"{name} may evaluate one point at a time, and then '{cause}' gains nothing", 5)
+        return
+    elif given.get("synchronous", optimizer.defaults["synchronous"]):
+        return
+    else:
         given["synchronous"] = True
+    change = "updating='immediate' to updating='deferred'"
+    warn(f"{_AS_IN_SCIPY}: the '{cause}' keyword has overridden {change}", 5)
 
 
 def in_batches(keywords: dict[str, Any]) -> bool:
@@ -83,38 +159,3 @@ def integers(keywords: dict[str, Any], variables: int) -> list[int]:
         raise InputError(
             f"integrality needs true or false for each of the {variables} variables"
         ) from None
-
-
-def first_points(
-    keywords: dict[str, Any], limits: Any, size: int | None, seed: int
-) -> list[list[float]]:
-    """The starting points from `init`, with `x0` first, rounded where variables are integers."""
-    init, x0 = keywords.get("init", "random"), keywords.get("x0")
-    is_integer = np.isin(np.arange(len(limits)), integers(keywords, len(limits)))
-    lowest = np.where(is_integer, np.ceil(limits[:, 0]), limits[:, 0])
-    highest = np.where(is_integer, np.floor(limits[:, 1]), limits[:, 1])
-    points = np.empty((0, len(limits)))
-    if not isinstance(init, str):
-        points = np.asarray(init, float)
-        if points.ndim != 2 or points.shape[1] != len(limits):
-            raise InputError(f"init needs shape (S, {len(limits)}), not {points.shape}")
-    elif init != "random":
-        if init not in _DESIGNS:
-            raise InputError(unknown("init", init, [*_DESIGNS, "random"]))
-        if size is None:
-            raise InputError(f"init={init!r} needs popsize or swarm_size")
-        from scipy.stats import qmc
-
-        with warnings.catch_warnings(action="ignore"):  # Sobol's is best at a power of two.
-            fractions = getattr(qmc, _DESIGNS[init])(len(limits), seed=seed).random(size)
-        points = lowest - is_integer / 2 + fractions * (highest - lowest + is_integer)
-    if x0 is not None:
-        first = np.asarray(x0, float).ravel()
-        if first.shape != (len(limits),):
-            raise InputError(f"x0 has {first.size} numbers for {len(limits)} variables")
-        for d in np.flatnonzero(~((limits[:, 0] <= first) & (first <= limits[:, 1]))):
-            raise InputError(
-                f"x0[{d}] is {first[d]:g}, outside {limits[d, 0]:g} to {limits[d, 1]:g}"
-            )
-        points = np.vstack([first, points[1:]])
-    return np.clip(np.where(is_integer, np.rint(points), points), lowest, highest).tolist()

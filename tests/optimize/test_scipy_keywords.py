@@ -50,14 +50,14 @@ def test_both_find_the_same(call):
     assert ours.success
     assert ours.x == pytest.approx(theirs.x, abs=5e-3)
     assert ours.fun == pytest.approx(theirs.fun, abs=1e-4)
-    assert set(ours) >= set(theirs)
+    assert set(ours) - {"jac"} == set(theirs) - {"jac"}  # It comes if polishing gains a bit.
     assert ours.get("maxcv") == theirs.get("maxcv")
 
 
 def test_x0_is_the_first_point_and_nfev_counts_calls():
     f = Noting(rosen)
     half = LinearConstraint([[1, 1]], 0, 2)
-    result = sweep.minimize(f, BOX, x0=[0.25, 1.5], constraints=half, maxiter=9, seed=1)
+    result = sweep.minimize(f, BOX, x0=[0.25, 1.5], constraints=half, iterations=9, seed=1)
     assert f.points[0].tolist() == [0.25, 1.5]
     assert (result.nfev, result.nit) == (len(f.points), 9)
     assert result.nfev < 300
@@ -65,13 +65,13 @@ def test_x0_is_the_first_point_and_nfev_counts_calls():
 
 def test_an_equality_has_a_tolerance():
     line = LinearConstraint([[1, 1]], 1, 1)
-    result = sweep.minimize(lambda x: x @ x, BOX, constraints=line, maxiter=300, seed=1)
+    result = sweep.minimize(lambda x: x @ x, BOX, "s-pso", constraints=line, maxiter=300, seed=1)
     assert result.success
     assert 0 < result.maxcv <= 1e-4
 
 
 def test_an_infeasible_result_is_no_success():
-    result = sweep.minimize(rosen, BOX, constraints=Bounds([3, 0], [4, 2]), maxiter=20)
+    result = sweep.minimize(rosen, BOX, constraints=Bounds([3, 0], [4, 2]), iterations=20)
     assert (result.success, result.fun, result.maxcv, result.nfev) == (False, np.inf, 1, 0)
 
 
@@ -101,7 +101,7 @@ def elsewhere(x, parent):
 
 
 def test_workers_and_vectorized_need_deferred_updates_and_say_so():
-    short = {"maxiter": 5, "seed": 1}
+    short = {"algorithm": "s-pso", "maxiter": 5, "seed": 1}
     expected = sweep.minimize(rosen, BOX, updating="deferred", **short).fun
     assert expected != sweep.minimize(rosen, BOX, **short).fun
     with pytest.warns(UserWarning, match="'workers' keyword has overridden updating='immediate'"):
@@ -134,6 +134,13 @@ def test_an_algorithm_s_own_arguments_keep_their_meaning():
         ({"workers": 0, "updating": "deferred"}, "workers is a number of processes"),
         ({"maxiter": 3, "iterations": 4}, "give one of them"),
         ({"algorithm": "s-pso", "mutation": 0.5}, "which s-pso does not have"),
+        ({"mutation": (-1, 1)}, "mutation is a number from 0 to 2"),
+        ({"mutation": "high"}, "mutation is a number from 0 to 2"),
+        ({"popsize": None}, "popsize is the number of members"),
+        ({"maxiter": -1}, "iterations: must be an integer from 1"),
+        ({"init": None}, "swarm_size"),
+        ({"strategy": max}, "an algorithm of your own"),
+        ({"strategy": "rand2bin", "popsize": 1}, "at least 6 members"),
         ({"stop_error": 1e-8}, "give optimum="),
     ],
 )
