@@ -129,6 +129,8 @@ def run_counted(
     counter = new_counter(problem, budget, stop_error=stop_error)
     if problem.batch:
         attach_batch_callback(counter, problem)
+    for part in problem.wrapper.parts if problem.wrapper else [problem.instance]:
+        part.allow_threads()  # The algorithm may start some.
     counted = CountedProblem(problem, counter)
     rng = np.random.Generator(np.random.PCG64(int.from_bytes(hashlib.sha256(seed).digest())))
     start = time.perf_counter()

@@ -4,6 +4,7 @@ import ctypes
 import math
 import threading
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import repeat
 from operator import attrgetter
 from typing import Any
@@ -19,7 +20,8 @@ class Callback:
     """A function's address for `call_back`, valid while this lives.
 
     What the function raises is passed to `fail`, and the call returns NaN. Left to ctypes, it would
-    be printed, and the call would return an arbitrary number.
+    be printed, and the call would return an arbitrary number. `one_thread_address` is faster, and
+    serves one thread at a time.
     """
 
     def __init__(
@@ -27,9 +29,15 @@ class Callback:
     ) -> None:
         # After Ctrl-C in compiled code, Python raises on entering the next function, before any
         # `try` in it. So ctypes calls none: it resumes a generator that waits inside its `try`.
-        generators = map(attrgetter("results"), repeat(_PerThread(function, fail)))
-        self._native = _Callback(map(next, generators).__next__)
-        self.address = ctypes.c_void_p.from_buffer(self._native).value or 0
+        per_thread = _PerThread(function, fail)
+        generators = map(attrgetter("results"), repeat(per_thread))
+        self._natives = (
+            _Callback(partial(next, map(next, generators))),
+            _Callback(partial(next, per_thread.results)),
+        )
+        self.address, self.one_thread_address = (
+            ctypes.c_void_p.from_buffer(native).value or 0 for native in self._natives
+        )
 
 
 class _PerThread(threading.local):

@@ -62,7 +62,7 @@ def _attach_python(
         return value if isinstance(value, exact_type) else read(value)
 
     instance._callback = Callback(call_function, instance.fail)
-    instance.python_callback = instance._callback.address
+    instance.python_callback = instance._callback.one_thread_address
     instance.use(_call_python)
 
 

@@ -73,6 +73,11 @@ class Instance(Struct):
         with np.errstate(all="ignore"):
             return float(kernel(_evaluate, self.numba_type, ROW)(self, row))
 
+    def allow_threads(self) -> None:
+        """Let several threads be in a Python objective at once, which costs a little each call."""
+        if self.python_callback:
+            self.python_callback = self._callback.address
+
     def fail(self, error: BaseException) -> None:
         """Store an exception from Python, which compiled code cannot propagate."""
         self.failed, self._failure = True, error

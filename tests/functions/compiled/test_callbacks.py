@@ -16,8 +16,9 @@ raise_signal.argtypes, raise_signal.restype = [ctypes.c_int], ctypes.c_int
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["address", "one_thread_address"])
 @pytest.mark.parametrize("calls_before", [0, 2])
-def test_ctrl_c_in_compiled_code_is_the_failure_of_the_next_callback(calls_before):
+def test_ctrl_c_in_compiled_code_is_the_failure_of_the_next_callback(name, calls_before):
     @numba.njit
     def interrupted(address, number):
         raise_signal(number)
@@ -25,10 +26,11 @@ def test_ctrl_c_in_compiled_code_is_the_failure_of_the_next_callback(calls_befor
 
     failures = []
     callback = Callback(lambda: 7.0, failures.append)
-    assert [call_back(callback.address) for _ in range(calls_before)] == [7.0] * calls_before
-    assert math.isnan(interrupted(callback.address, int(signal.SIGINT)))
+    address = getattr(callback, name)
+    assert [call_back(address) for _ in range(calls_before)] == [7.0] * calls_before
+    assert math.isnan(interrupted(address, int(signal.SIGINT)))
     assert [type(failure) for failure in failures] == [KeyboardInterrupt]
-    assert call_back(callback.address) == 7.0
+    assert call_back(address) == 7.0
 
 
 @pytest.mark.parametrize("kind", [StopIteration, GeneratorExit, SystemExit])
@@ -40,8 +42,13 @@ def test_whatever_an_objective_raises_passes_through(kind):
         sweep.minimize(f, np.array([(0, 1)]))
 
 
-def test_two_threads_can_be_in_one_callback():
+@pytest.mark.parametrize("integrality", [False, True])
+def test_an_algorithm_may_evaluate_in_two_threads_at_once(integrality):
     both = threading.Barrier(2, timeout=30)
-    callback = Callback(lambda: float(both.wait()), pytest.fail)
-    with ThreadPoolExecutor(2) as pool:
-        assert sorted(pool.map(call_back, [callback.address] * 2)) == [0.0, 1.0]
+
+    def threaded(problem, rng):
+        with ThreadPoolExecutor(2) as pool:
+            assert sorted(pool.map(problem, [[0.0], [1.0]])) == [0, 1]
+
+    result = sweep.minimize(lambda x: both.wait(), [(0, 1)], threaded, integrality=integrality)
+    assert (result.nfev, result.fun) == (2, 0)
