@@ -55,3 +55,8 @@ def raised(revision: str, is_users: bool) -> str:
         return f"2&{revision}"
     number, separator, code = revision.partition("&")
     return f"{int(number) + 1}{separator}{code}"
+
+
+def code_hash(revision: str) -> str:
+    """The revision of a user's code as it was before it was `raised`."""
+    return revision.removeprefix("2&")

@@ -13,12 +13,12 @@ from sweep.run.progress.display import notify
 from sweep.run.recording.race_log import RACE, RaceLog, read_race
 from sweep.store import Results
 from sweep.store.writer import Store, writing_to
+from sweep.tuning.advice.verdict import holdout_tests, verdict
 from sweep.tuning.naming import setting_name
 from sweep.tuning.options import TuneOptions
 from sweep.tuning.race import Allocation, Race
 from sweep.tuning.search import RoundPlanner
 from sweep.tuning.stages import Stages
-from sweep.tuning.verdict import holdout_tests, verdict
 
 METHOD_VERSION = 2
 """Increment this when the planning of rounds changes. Older logs then start a new race."""

@@ -28,14 +28,15 @@ from sweep.run.startup import connect, open_output, record_launch, resume_comman
 from sweep.store.backends.folder import Location
 from sweep.store.writer import Store
 from sweep.text import plural, printable
-from sweep.tuning import fairness, naming
-from sweep.tuning.block import as_toml, block_of
+from sweep.tuning import naming
+from sweep.tuning.advice import fairness
+from sweep.tuning.advice.block import as_toml, block_of
+from sweep.tuning.advice.verdict import recommended
 from sweep.tuning.evaluator import TrialEvaluator
 from sweep.tuning.journal import Journal
 from sweep.tuning.options import TuneOptions
 from sweep.tuning.race import Race, holdout_trials
 from sweep.tuning.stages import MIN_REPLICATES, Stages
-from sweep.tuning.verdict import recommended
 
 
 @dataclass(frozen=True)

@@ -75,6 +75,14 @@ def test_the_other_trials_still_give_their_stored_results(old):
     assert bits(after[~corrected(after)]) == bits(before[~corrected(before)])
 
 
+def test_a_raised_revision_is_not_taken_for_an_edit_of_a_users_algorithm(old, recwarn):
+    sweep.resume(old, serial=True, stored_code=True, on_change="rerun", progress=False)
+    rows = sweep.load(old, where="label=drift")
+    assert rows.revision.str.split("/").str[0].nunique() == 2
+    sweep.summary(rows)
+    assert not any("revisions of its code, and count" in str(each.message) for each in recwarn)
+
+
 @pytest.mark.parametrize("problem", ["other bounds", "maximized", "integers", "published"])
 def test_analysis_knows_which_rows_could_leave_the_bounds(problem, old):
     def warns():

@@ -24,6 +24,7 @@ from sweep.analysis.reading.groups import is_number
 from sweep.analysis.reading.loading import Directories
 from sweep.analysis.reading.races import raced_directories
 from sweep.compat import ioh_rows
+from sweep.compat.corrections import code_hash
 from sweep.errors import InputError
 from sweep.judge import fairness, naming
 from sweep.judge.columns import (
@@ -194,7 +195,10 @@ def _parameters(stores: Sequence[Results]) -> tuple[list[str], list[str]]:
 
 def _edited_algorithms(rows: pd.DataFrame) -> Iterator[str]:
     ran = rows.loc[by_users_algorithm(rows), ["algorithm", _ALGORITHM_REVISION]].drop_duplicates()
-    for name, count in ran["algorithm"].value_counts().loc[lambda counts: counts > 1].items():
+    counts = (
+        ran[_ALGORITHM_REVISION].astype("str").map(code_hash).groupby(ran["algorithm"]).nunique()
+    )
+    for name, count in counts[counts > 1].items():
         yield (
             f"The trials of {name} come from {count} revisions of its code, and count as one "
             "algorithm's. If an edit changed its behaviour, launch it with --on-change rerun."

@@ -8,6 +8,7 @@ from sweep.analysis.reading.running_times import TARGETS, Curve, recorded_times
 from sweep.analysis.reading.study import Study
 from sweep.judge.columns import FAILED, STOP_ERROR, STOPPED
 
+EMPTY_ERT = "ert is left empty"
 _SAME_TARGET = 1e-9
 _MAX_STEPS = 1000
 
@@ -48,7 +49,7 @@ def targets_from(error: float) -> NDArray[np.bool_]:
 
 
 def _note(study: Study, reason: str) -> None:
-    if (note := f"ert is left empty: {reason}.") not in study.notes:
+    if (note := f"{EMPTY_ERT}: {reason}.") not in study.notes:
         study.notes.append(note)
 
 

@@ -18,6 +18,7 @@ from sweep.analysis.statistics.comparison import (
     count_wins,
 )
 from sweep.analysis.statistics.descriptive import quantiles
+from sweep.analysis.statistics.runtime import EMPTY_ERT
 from sweep.analysis.statistics.selection import Selection
 from sweep.errors import InputError
 from sweep.judge.columns import (
@@ -74,12 +75,14 @@ def table_contents(
     cells = _our_cells(selection, rows, style.statistic)
     try:
         comparison = compare_selection(selection, method)
-        tests, warnings = comparison.tests, list(comparison.warnings)
+        tests = comparison.tests
+        warnings = [text for text in comparison.warnings if not text.startswith(EMPTY_ERT)]
     except NothingToCompareError as reason:
         tests = pd.DataFrame(columns=["function", "a", "b", "verdict", "p_adjusted"])
         alone = published_results and rows[CONTENDER].nunique() == 1
-        caveats = [None if alone else f"No significance tests: {reason}."]
-        warnings = [*selection.warnings, *filter(None, caveats)]
+        untested = "" if alone else f"No significance tests: {reason}."
+        warnings = [text for text in selection.warnings if text not in untested]
+        warnings += filter(None, [untested])
     against = tests[tests["b"] == method.baseline].rename(
         columns={"function": PROBLEM, "a": "contender"}
     )

@@ -28,6 +28,8 @@ _DIGITS = 12
 
 
 class Design(NamedTuple):
+    """The factors that vary, and which setting and instance each trial ran."""
+
     factors: list[Factor]
     setting: Integers
     """Each trial's setting, counted from 0."""

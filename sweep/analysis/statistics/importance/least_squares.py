@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from sweep.analysis.statistics.importance.polynomials import Basis, Term
 from sweep.analysis.statistics.importance.replicates import Replicates
 from sweep.analysis.statistics.importance.variance_fractions import (
+    FractionInterval,
     Group,
-    Interval,
     SquaredEffect,
     variance_interval,
 )
@@ -25,6 +25,8 @@ Columns = NDArray[np.bool_]
 
 
 class Fit:
+    """A least-squares fit of these terms to the settings' means."""
+
     def __init__(self, basis: Basis, terms: list[Term], data: Replicates) -> None:
         self.basis, self.terms, self._data = basis, terms, data
         self.groups = list(dict.fromkeys(term.group for term in terms))
@@ -73,13 +75,15 @@ class Fit:
         found = self.squared(chosen)
         return found.variance, 4 * found.along + 2 * found.spread
 
-    def unexplained(self) -> Interval:
+    def unexplained(self) -> FractionInterval:
         """The variance of the residuals, less the noise that repeated trials show."""
         whole, _, high = variance_interval(self._residual, self._residual_error, self.freedom)
         estimate = max(whole - self._data.errors.mean(), 0.0)
-        return Interval(estimate, max(estimate - (high - whole), 0.0), estimate + high - whole)
+        return FractionInterval(
+            estimate, max(estimate - (high - whole), 0.0), estimate + high - whole
+        )
 
-    def others(self, own: Columns) -> Interval:
+    def others(self, own: Columns) -> FractionInterval:
         """All the variance but that of these columns."""
         variance, error = self.explained(~own)
         variance += self._residual - self._data.errors.mean()

@@ -14,11 +14,11 @@ from sweep.analysis.statistics.importance.factors import Factor
 from sweep.analysis.statistics.importance.least_squares import Fit
 from sweep.analysis.statistics.importance.polynomials import Basis
 from sweep.analysis.statistics.importance.replicates import Replicates
-from sweep.analysis.statistics.importance.selection import Selection
+from sweep.analysis.statistics.importance.selection import ForwardSelection
 from sweep.analysis.statistics.importance.variance_fractions import (
     TAIL,
+    FractionInterval,
     Group,
-    Interval,
     VarianceFractions,
     effects,
 )
@@ -30,7 +30,7 @@ def regression_anova(factors: Sequence[Factor], data: Replicates) -> VarianceFra
     used = np.sort(np.random.RandomState(0).permutation(len(data.means))[:_MAX_SETTINGS])
     basis, groups = Basis(factors, used), effects(len(factors))
     data = data.of_settings(used)
-    selection = Selection(basis, len(factors), data.means)
+    selection = ForwardSelection(basis, len(factors), data.means)
     selected = Fit(basis, selection.best(), data)
     tests = {group: _lower_bound(selected, selection, group) for group in selected.groups}
     lows, p = np.transpose([tests.get(group, (0.0, np.inf)) for group in groups])
@@ -61,7 +61,7 @@ def regression_anova(factors: Sequence[Factor], data: Replicates) -> VarianceFra
     )
 
 
-def _lower_bound(selected: Fit, selection: Selection, group: Group) -> tuple[float, float]:
+def _lower_bound(selected: Fit, selection: ForwardSelection, group: Group) -> tuple[float, float]:
     """The least that the group explains, and a p-value that allows for the search of all terms.
 
     In a small sample a term can mimic others, so it must also hold beside its best rivals.
@@ -93,5 +93,5 @@ def _upper_bound(confirmed: Fit, group: Group) -> float:
         half = sum(simplest[-1].degrees) / 2
         upper = fit.squared(own & fit.of_terms([sum(term.degrees) > half for term in fit.terms]))
         missed = min(upper.variance, fit.unexplained().estimate)
-    others = Interval(*np.maximum(np.subtract(fit.others(own), missed), 0))
-    return Interval(*np.add(fit.squared(own).interval(), missed)).fraction(others)[1]
+    others = FractionInterval(*np.maximum(np.subtract(fit.others(own), missed), 0))
+    return FractionInterval(*np.add(fit.squared(own).interval(), missed)).fraction(others)[1]

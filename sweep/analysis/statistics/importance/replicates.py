@@ -8,14 +8,14 @@ import scipy
 from sweep.analysis.statistics.importance.variance_fractions import (
     TAIL,
     Array,
+    FractionInterval,
     Integers,
-    Interval,
     variance_interval,
 )
 
 _MAX_INSTANCE_GROUPS = 20
 _INSTANCE_TEST_LEVEL = 0.01
-_NOTHING = Interval(0.0, 0.0, 0.0)
+_NOTHING = FractionInterval(0.0, 0.0, 0.0)
 
 
 class Replicates(NamedTuple):
@@ -33,18 +33,20 @@ class Replicates(NamedTuple):
     """The variance between trials of one setting, apart from `instances`."""
     within_error: float
     """The variance of the error of `within`."""
-    instances: Interval
+    instances: FractionInterval
     """The variance of what an instance adds to all settings alike. It biases no effect."""
 
     @property
-    def noise(self) -> Interval:
+    def noise(self) -> FractionInterval:
         return self.with_noise(0.0, 0.0, self.freedom)
 
     def of_settings(self, used: Integers) -> "Replicates":
         means, errors, shifts = self.means[used], self.errors[used], self.shifts[used]
         return self._replace(means=means, errors=errors, shifts=shifts)
 
-    def with_noise(self, variance: float, error_variance: float, freedom: float) -> Interval:
+    def with_noise(
+        self, variance: float, error_variance: float, freedom: float
+    ) -> FractionInterval:
         """The interval of another variance and the noise together."""
         both = variance + self.within, error_variance + self.within_error
         return variance_interval(*both, freedom).plus(self.instances)
@@ -100,12 +102,12 @@ def replicates(setting: Integers, instance: Integers, values: Array) -> Replicat
     )
 
 
-def _instance_variance(offsets: Array, error: float, freedom: float) -> Interval:
+def _instance_variance(offsets: Array, error: float, freedom: float) -> FractionInterval:
     """The variance of the instances' offsets, beyond the `error` that noise gives each."""
     others = len(offsets) - 1
     if not others or not (spread := offsets.var(ddof=1)) > error:
         return _NOTHING
     if error and scipy.special.fdtrc(others, freedom, spread / error) > _INSTANCE_TEST_LEVEL:
-        return Interval(spread - error, 0.0, spread - error)
+        return FractionInterval(spread - error, 0.0, spread - error)
     low, high = spread * others / scipy.special.chdtri(others, [TAIL, 1 - TAIL]) - error
-    return Interval(spread - error, max(low, 0.0), high)
+    return FractionInterval(spread - error, max(low, 0.0), high)

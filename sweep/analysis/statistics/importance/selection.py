@@ -21,7 +21,7 @@ _PATIENCE = 12
 """The search ends when its score has fallen this far below its best."""
 
 
-class Selection:
+class ForwardSelection:
     """Terms enter one at a time, and simple terms need less evidence.
 
     Each scores the logarithm of its prior probability over its p-value. The model ends where the

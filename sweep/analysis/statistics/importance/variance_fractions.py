@@ -26,19 +26,21 @@ _POOLING_LEVEL, _INSTANCE_TEST_LEVEL = 0.25, 0.02
 error only the few degrees of freedom that the instances give it."""
 
 
-class Interval(NamedTuple):
+class FractionInterval(NamedTuple):
+    """An estimate of a part of the variance, with the ends of its confidence interval."""
+
     estimate: float
     low: float
     high: float
 
-    def plus(self, other: "Interval") -> "Interval":
+    def plus(self, other: "FractionInterval") -> "FractionInterval":
         """The interval of a sum of two independent estimates."""
         total = self.estimate + other.estimate
         below = math.hypot(self.estimate - self.low, other.estimate - other.low)
         above = math.hypot(self.high - self.estimate, other.high - other.estimate)
-        return Interval(total, max(total - below, 0.0), total + above)
+        return FractionInterval(total, max(total - below, 0.0), total + above)
 
-    def fraction(self, others: "Interval") -> tuple[float, float]:
+    def fraction(self, others: "FractionInterval") -> tuple[float, float]:
         """The bounds of this variance as a fraction of itself and the `others`."""
         return _least_fraction(self, others), 1 - _least_fraction(others, self)
 
@@ -77,15 +79,15 @@ class SquaredEffect(NamedTuple):
         terms = self.bias**2 / self.spread
         return float(scipy.special.fdtrc(terms, self.freedom, self.square / self.bias))
 
-    def interval(self) -> Interval:
+    def interval(self) -> FractionInterval:
         """The sum is a noncentral chi-square, whose square root is near normal after a shift."""
         if not self.spread > 0:
-            return Interval(self.variance, self.variance, self.variance)
+            return FractionInterval(self.variance, self.variance, self.variance)
         slope = max(self.along / (self.square or 1), self.spread / self.bias)
         shift = (self.spread + self.bias**2 / self.freedom) / (2 * slope)
         root, margin = math.sqrt(self.variance + shift), _t(self.freedom) * math.sqrt(slope)
         low = max(max(root - margin, 0) ** 2 - shift, 0)
-        return Interval(self.variance, low, (root + margin) ** 2 - shift)
+        return FractionInterval(self.variance, low, (root + margin) ** 2 - shift)
 
     def across_instances(self, coefficients: Array, shifts: Array) -> "SquaredEffect":
         """If the effect differs between instances, take its error from those differences.
@@ -119,15 +121,15 @@ def guarded(low: Array, p: Array) -> Array:
     return np.where(holm(p) > TAIL, 0.0, low)
 
 
-def variance_interval(estimate: float, error_variance: float, freedom: float) -> Interval:
+def variance_interval(estimate: float, error_variance: float, freedom: float) -> FractionInterval:
     """The interval of a positive estimate whose error is symmetric on the log scale."""
     if not estimate > 0:
-        return Interval(0.0, 0.0, _t(freedom) * math.sqrt(error_variance))
+        return FractionInterval(0.0, 0.0, _t(freedom) * math.sqrt(error_variance))
     factor = math.exp(min(_t(freedom) * math.sqrt(error_variance) / estimate, 50))
-    return Interval(estimate, estimate / factor, estimate * factor)
+    return FractionInterval(estimate, estimate / factor, estimate * factor)
 
 
-def _least_fraction(own: Interval, others: Interval) -> float:
+def _least_fraction(own: FractionInterval, others: FractionInterval) -> float:
     """The bounds are combined on the logarithm of the ratio of the two variances."""
     if not own.low > 0:
         return 0.0
