@@ -48,6 +48,8 @@ class _GridInput(NamedTuple):
     base: Path
     errors: GridErrors
     code: Sequence[Any] = ()
+    was_launched: bool = False
+    """Whether it is a saved grid, with nothing changed."""
 
 
 def load_grid(source: GridSource, overrides: Overrides = ()) -> Grid:
@@ -102,13 +104,14 @@ def _saved_input(saved: Mapping[str, Any], overrides: Overrides) -> _GridInput:
         base if base.is_dir() else Path.cwd(),
         GridErrors("the saved grid", {}),
         saved.get("code", ()),
+        was_launched=not overrides,
     )
 
 
 def _build(
     source: _GridInput, stored: Stored | None = None, tuning: bool = False
 ) -> tuple[Grid, Expansion]:
-    document, settings, name, base, errors, code = source
+    document, settings, name, base, errors, code, was_launched = source
     document, settings = plain = _plain([document, settings])
     sources = CodeSources(base, name_functions(plain, base), code, stored)
     overrides = [Override.of(key, value) for key, value in settings]
@@ -126,7 +129,7 @@ def _build(
     _check_all_used(context, blocks)
     if not check_size(blocks, 1 if tuning else trials, errors):
         errors.raise_any()
-    expansion = expand(blocks, top.get("exclude"), seed, errors)
+    expansion = expand(blocks, top.get("exclude"), seed, errors, was_launched)
     errors.raise_any()
     if not any(pairing.functions for pairing in expansion.pairings):
         errors.add((), "`exclude` and `functions` leave no configuration to run")

@@ -13,6 +13,7 @@ import pytest
 
 import sweep
 from sweep.grid import load_grid
+from sweep.grid.expand.compatibility import CompatibilityCheck
 from sweep.grid.model import Setting
 from tests.support.sweeps import bits
 
@@ -122,3 +123,17 @@ def test_a_job_that_an_earlier_release_queued_gets_the_raised_revision():
     as_pickled.__setstate__(setting.__getstate__()[:-1])
     queued = load_grid(replace(grid, function_settings=(as_pickled,)))
     assert [each.revision for each in queued.configurations()] == ["2/1"]
+
+
+def test_a_grid_that_plan_now_refuses_still_resumes_and_replays(tmp_path, monkeypatch):
+    functions = {"name": "sphere", "dimensions": 2, "lower": [-100, 0]}
+    algorithms = {"name": "s-pso", "velocity_rule": "box", "iterations": 1}
+    grid = {"trials": 1, "functions": functions, "algorithms": algorithms}
+    with monkeypatch.context() as as_earlier_releases:
+        as_earlier_releases.setattr(CompatibilityCheck, "violations", lambda *_: ())
+        sweep.launch(grid, tmp_path, serial=True, progress=False)
+    resumed = sweep.resume(tmp_path, serial=True, progress=False)
+    assert (resumed.done, resumed.failed) == (1, 1)
+    assert sweep.replay(tmp_path, pd.read_parquet(tmp_path).trial_id[0]).matches
+    with pytest.raises(sweep.InputError, match="both sides of 0"):
+        sweep.resume(tmp_path, serial=True, overrides={"functions.dimensions": 3})

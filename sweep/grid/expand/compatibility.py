@@ -14,8 +14,14 @@ from sweep.grid.model import Setting
 class CompatibilityCheck:
     """Checks each algorithm setting against the functions that it is to run on."""
 
-    def __init__(self, functions: Sequence[Setting], met: Mapping[str, int]) -> None:
-        """`met` has, by algorithm key, a bit mask of the functions that the algorithm runs on."""
+    def __init__(
+        self, functions: Sequence[Setting], met: Mapping[str, int], was_launched: bool
+    ) -> None:
+        """`met` has, by algorithm key, a bit mask of the functions that the algorithm runs on.
+
+        Earlier releases launched pairings that a domain rules out. In a grid that `was_launched`
+        their trials fail, as they did then, so that all the others can be resumed and replayed.
+        """
         self._functions, self._met = functions, met
         self._unknown = sum(1 << n for n, each in enumerate(functions) if not _knows_optimum(each))
         self._vectorized = sum(
@@ -24,7 +30,7 @@ class CompatibilityCheck:
         self._domains: dict[Domain, int] = {}
         """The mask of the functions that have each domain."""
         for n, each in enumerate(functions):
-            if each.traits:
+            if each.traits and not was_launched:
                 domain = each.traits.domain
                 self._domains[domain] = self._domains.get(domain, 0) | 1 << n
 

@@ -86,7 +86,11 @@ def check_size(blocks: dict[str, list[Block]], trials: int, errors: GridErrors) 
 
 
 def expand(
-    blocks: dict[str, list[Block]], exclude: GivenValue | None, seed: int, errors: GridErrors
+    blocks: dict[str, list[Block]],
+    exclude: GivenValue | None,
+    seed: int,
+    errors: GridErrors,
+    was_launched: bool,
 ) -> Expansion:
     """Expand the blocks, apply `exclude`, and note every setting that breaks a rule."""
     result = Expansion()
@@ -130,7 +134,7 @@ def expand(
             in_use["algorithms"].append(candidate)
     in_use["functions"] = list(selected(functions.values(), any_met or everything))
 
-    compatibility = CompatibilityCheck(result.functions, met)
+    compatibility = CompatibilityCheck(result.functions, met, was_launched)
     for side, used in in_use.items():
         _check_rules(used, compatibility, errors)
         result.columns[side] = _columns(used, result.columns.get("algorithms", {}), errors)
