@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _WRONG_SHAPE = ("too many indices", "not enough values to unpack", "tuple index out of range")
-_ARRAY_BUILDERS = ("array", "asarray", "hstack", "concatenate")
+_ARRAY_BUILDERS = ("array", "asarray", "stack", "hstack", "concatenate")
 
 
 def not_a_number(what: str) -> TypeError:
@@ -128,6 +128,8 @@ def _comparisons(node: ast.expr) -> Iterator[ast.Compare]:
         case ast.List(elts=items) | ast.Tuple(elts=items):
             for item in items:
                 yield from _comparisons(item)
-        case ast.Call(func=ast.Attribute(attr=name), args=[only], keywords=[]):
+        case ast.Call(func=ast.Attribute(attr=name) | ast.Name(id=name), args=[first, *_]):
             if name in _ARRAY_BUILDERS:
-                yield from _comparisons(only)
+                yield from _comparisons(first)
+        case ast.Subscript(value=ast.Attribute(attr="r_"), slice=joined):
+            yield from _comparisons(joined)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import Bounds, LinearConstraint
 
+from functions.engine.values import constraint_values, reject_comparisons, unmasked
 from sweep.errors import InputError
 
 Row = NDArray[np.float64]
@@ -30,6 +31,8 @@ class Constraints:
                     "constraints are SciPy's LinearConstraint, NonlinearConstraint or Bounds, not "
                     f"a {type(each).__name__}. For g(x) <= 0, give NonlinearConstraint(g, -inf, 0)"
                 )
+            if hasattr(each, "fun") and not _takes_truth_values(each):
+                reject_comparisons(each.fun)
 
     def __call__(self, x: Row) -> Row:
         excess = self.beyond(x)
@@ -71,13 +74,18 @@ class Constraints:
         ]
 
     def _values(self, each: Any, x: Row) -> Row:
-        if hasattr(each, "fun"):
-            returned = each.fun(x[:, None].copy() if self._vectorized else x.copy())
-            if returned is None:
-                raise TypeError("a constraint must return real numbers, but returned None")
-        else:
-            returned = each.A @ x if hasattr(each, "A") else x
-        return np.asarray(returned, float).ravel()
+        if not hasattr(each, "fun"):
+            return np.asarray(each.A @ x if hasattr(each, "A") else x, float).ravel()
+        returned = each.fun(x[:, None].copy() if self._vectorized else x.copy())
+        if returned is None:
+            raise TypeError("a constraint must return real numbers, but returned None")
+        try:
+            return np.array(constraint_values(returned))
+        except TypeError:
+            values = unmasked(returned)
+            if values.dtype != object and not _takes_truth_values(each):
+                raise
+            return values.astype(float).ravel()
 
     def _gap(self, each: Any, x: Row) -> Row:
         values = self._values(each, x)
@@ -88,3 +96,8 @@ class Constraints:
             )
         with np.errstate(invalid="ignore"):  # An infinite value meets an infinite limit.
             return np.fmax(each.lb - values, values - each.ub)
+
+
+def _takes_truth_values(constraint: Any) -> bool:
+    """Whether its limits ask for one, as 1 to 1 does. Under "at most 0", `True` is a violation."""
+    return bool(np.any(np.greater(constraint.lb, 0) | np.equal(constraint.lb, constraint.ub)))

@@ -189,6 +189,8 @@ import numpy as np
 def lone(x): return x[0] <= 0.15
 def listed(x): return [x[0] <= 0.15, x[1] - 2.0]
 def in_an_array(x): return np.array([x[1] - 2.0, x[0] <= 0.15])
+def with_a_dtype(x): return np.array([x[1] - 2.0, x[0] <= 0.15], dtype=float)
+def joined(x): return np.r_[x[1:] - 2.0, x[0] <= 0.15]
 
 @numba.njit
 def compiled(x):
@@ -209,7 +211,9 @@ def sound(x):
 
 
 @pytest.mark.parametrize("function", [OWN, {"name": "sphere", "dimensions": 3}])
-@pytest.mark.parametrize("name", ["lone", "listed", "in_an_array", "compiled"])
+@pytest.mark.parametrize(
+    "name", ["lone", "listed", "in_an_array", "with_a_dtype", "joined", "compiled"]
+)
 def test_a_comparison_in_the_source_of_a_constraint_is_refused_by_plan(name, function, tmp_path):
     write(tmp_path, {"g.py": COMPARISONS})
     with pytest.raises(sweep.InputError, match=r"returned the comparison x\[0\] <= 0.15"):
