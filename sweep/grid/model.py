@@ -106,12 +106,17 @@ class Configuration:
         return {name: value for name, value in both.items() if name not in RESULT_COLUMNS}
 
     @property
+    def is_corrected(self) -> bool:
+        """Whether earlier releases ran this algorithm setting differently on this function."""
+        algorithm, traits = self.algorithm_setting, self.function_setting.traits
+        return bool(traits and algorithm_is_corrected(algorithm.name, algorithm.parameters, traits))
+
+    @property
     def revision(self) -> str:
-        algorithm, function = self.algorithm_setting, self.function_setting
-        revision, traits = algorithm.revision, function.traits
-        if traits and algorithm_is_corrected(algorithm.name, algorithm.parameters, traits):
-            revision = raised(revision, algorithm.is_users)
-        return f"{revision}/{function.revision}"
+        revision = self.algorithm_setting.revision
+        if self.is_corrected:
+            revision = raised(revision, self.algorithm_setting.is_users)
+        return f"{revision}/{self.function_setting.revision}"
 
 
 def is_user_name(name: str) -> bool:

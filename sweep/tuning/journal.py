@@ -143,5 +143,7 @@ def _digest(space: SearchSpace) -> str:
     document = {k: v for k, v in saved["document"].items() if k not in ("record", "timeout")}
     revisions = [region.variant.entry.revision for region in space.regions]
     revisions += [function.revision for function in space.functions]
+    if any(configuration.is_corrected for configuration in space.grid.configurations()):
+        revisions.append("corrected")  # Earlier releases decided its rounds on other results.
     text = json.dumps([METHOD_VERSION, document, saved["overrides"], revisions], sort_keys=True)
     return blake2b(text.encode(), digest_size=12).hexdigest()
