@@ -25,7 +25,7 @@ from sweep.optimize.callbacks import IterationCallback
 from sweep.optimize.configuration import configure, plain, resolve, surroundings
 from sweep.optimize.objectives import CallCounter, argument_list, objective, scipys_errors
 from sweep.optimize.polishing import Polisher
-from sweep.optimize.results import Results
+from sweep.optimize.results import ResultBuilder
 from sweep.optimize.scipy_constraints import Constraints
 from sweep.optimize.starts import first_points, first_size
 
@@ -95,7 +95,7 @@ def minimize(
     counter = CallCounter(f) if as_scipy and vectorized else None
     f = counter or f
     best_first = as_scipy or bool(keywords.keys() & scipy_keywords.SCIPYS)
-    results = Results(constraints, best_first, as_scipy, counter)
+    results = ResultBuilder(constraints, best_first, as_scipy, counter)
     callback = IterationCallback(keywords, results.of)
     with objective(f, args, vectorized, keywords.get("workers", 1)) as (function, own):
         problem = _problem(function, limits, own, optimum, options)

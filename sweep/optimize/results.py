@@ -22,7 +22,7 @@ class ScipysResult(OptimizeResult):
 
 
 @dataclass(frozen=True)
-class Results:
+class ResultBuilder:
     """Makes the results of one call: those for its callback, and the last."""
 
     constraints: Constraints | None
