@@ -59,9 +59,11 @@ def _results(
             while True:
                 yield function()
         except BaseException as error:
-            if isinstance(error, GeneratorExit) and not error.__traceback__.tb_next:  # type: ignore[union-attr]
+            inner = error.__traceback__ and error.__traceback__.tb_next
+            if isinstance(error, GeneratorExit) and not inner:
                 raise  # The generator is being closed: `function` did not raise this.
-            fail(error)
+            # Without this frame, since `traceback.clear_frames` would close the generator.
+            fail(error.with_traceback(inner))
 
 
 def call_back(address: int) -> float:

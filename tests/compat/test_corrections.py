@@ -45,6 +45,14 @@ def old(tmp_path):
     return shutil.copytree(FIXTURE, tmp_path / "old")
 
 
+@pytest.fixture(scope="module")
+def rerun(tmp_path_factory):
+    """The directory after its corrected trials were run again."""
+    directory = shutil.copytree(FIXTURE, tmp_path_factory.mktemp("rerun") / "old")
+    sweep.resume(directory, serial=True, stored_code=True, on_change="rerun", progress=False)
+    return directory
+
+
 def corrected(rows):
     masked = (rows.function_label == "masked") & rows.vectorized.eq(True)
     problems = rows.function_label.mask(masked, "masked, vectorized")
@@ -57,14 +65,13 @@ def test_a_resume_stops_before_old_and_new_rows_mix(old):
         sweep.resume(old, serial=True, stored_code=True)
 
 
-def test_only_the_corrected_trials_are_run_again(old):
+def test_only_the_corrected_trials_are_run_again(old, rerun):
     before = pd.read_parquet(old).set_index("trial_id", drop=False)
-    sweep.resume(old, serial=True, stored_code=True, on_change="rerun", progress=False)
-    after = pd.read_parquet(old).set_index("trial_id", drop=False).loc[before.index]
+    after = pd.read_parquet(rerun).set_index("trial_id", drop=False).loc[before.index]
     assert (after.revision != before.revision).equals(corrected(before))
     assert (after.finished_at != before.finished_at).equals(corrected(before))
-    assert sweep.resume(old, serial=True, stored_code=True, progress=False).done == 104
-    assert all(sweep.replay(old, id_, stored_code=True).matches for id_ in after.index[-16:])
+    assert sweep.resume(rerun, serial=True, stored_code=True, progress=False).done == 104
+    assert all(sweep.replay(rerun, id_, stored_code=True).matches for id_ in after.index[-16:])
 
 
 def test_the_other_trials_still_give_their_stored_results(old):
@@ -76,25 +83,23 @@ def test_the_other_trials_still_give_their_stored_results(old):
     assert bits(after[~corrected(after)]) == bits(before[~corrected(before)])
 
 
-def test_a_raised_revision_is_not_taken_for_an_edit_of_a_users_algorithm(old, recwarn):
-    sweep.resume(old, serial=True, stored_code=True, on_change="rerun", progress=False)
-    rows = sweep.load(old, where="label=drift")
+def test_a_raised_revision_is_not_taken_for_an_edit_of_a_users_algorithm(rerun, recwarn):
+    rows = sweep.load(rerun, where="label=drift")
     assert rows.revision.str.split("/").str[0].nunique() == 2
     sweep.summary(rows)
     assert not any("revisions of its code, and count" in str(each.message) for each in recwarn)
 
 
 @pytest.mark.parametrize("problem", ["other bounds", "maximized", "integers", "published"])
-def test_analysis_knows_which_rows_could_leave_the_bounds(problem, old):
-    def warns():
+def test_analysis_knows_which_rows_could_leave_the_bounds(problem, old, rerun):
+    def warns(directory):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            sweep.summary(old, where=[f"function_label={problem}"])
+            sweep.summary(directory, where=[f"function_label={problem}"])
         return any("may leave the bounds" in str(each.message) for each in caught)
 
-    assert warns()
-    sweep.resume(old, serial=True, stored_code=True, on_change="rerun", progress=False)
-    assert warns() == (problem == "published")
+    assert warns(old)
+    assert warns(rerun) == (problem == "published")
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@ import ctypes
 import math
 import signal
 import threading
+import traceback
 from concurrent.futures import ThreadPoolExecutor
 
 import numba
@@ -31,6 +32,15 @@ def test_ctrl_c_in_compiled_code_is_the_failure_of_the_next_callback(name, calls
     assert math.isnan(interrupted(address, int(signal.SIGINT)))
     assert [type(failure) for failure in failures] == [KeyboardInterrupt]
     assert call_back(address) == 7.0
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_callback_still_works_after_the_frames_of_its_failure_are_cleared():
+    divisors, failures = iter([0, 2]), []
+    callback = Callback(lambda: 1 / next(divisors), failures.append)
+    assert math.isnan(call_back(callback.address))
+    traceback.clear_frames(failures[0].__traceback__)
+    assert call_back(callback.address) == 0.5
 
 
 @pytest.mark.parametrize("kind", [StopIteration, GeneratorExit, SystemExit])
