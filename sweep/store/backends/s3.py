@@ -1,6 +1,7 @@
 """A results directory in S3, or in anything that speaks its protocol."""
 
 import copy
+import errno
 import os
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
@@ -54,7 +55,8 @@ class S3Folder:
         return {info.base_name: (info.size, info.mtime_ns) for info in found}
 
     def open(self, name: str) -> pa.NativeFile:
-        return self._files.open_input_file(self._key(name))
+        with self._denial_as_absence(name):
+            return self._files.open_input_file(self._key(name))
 
     def was_unchanged(self, name: str, file: pa.NativeFile) -> bool:
         # Each read is a request for a range of whichever version is the latest at the time.
@@ -89,10 +91,11 @@ class S3Folder:
             stream.write(data)
 
     def move(self, name: str, new_name: str) -> None:
-        self._files.move(self._key(name), self._key(new_name))
+        with self._denial_as_absence(name):
+            self._files.move(self._key(name), self._key(new_name))
 
     def delete(self, name: str) -> None:
-        with suppress(FileNotFoundError):
+        with suppress(FileNotFoundError), self._denial_as_absence(name):
             self._files.delete_file(self._key(name))
 
     def enclosing(self) -> Iterator["S3Folder"]:
@@ -106,8 +109,9 @@ class S3Folder:
     @contextmanager
     def lock(self, notify: Callable[[str], None] = print) -> Iterator[Lease]:
         bucket = self._root.partition("/")[0]
-        if self._files.get_file_info(bucket).type == fs.FileType.NotFound:
-            raise InputError(f"There is no bucket called {bucket}. Create it first.")
+        with suppress(OSError):  # Credentials for one prefix may not ask about the bucket.
+            if self._files.get_file_info(bucket).type == fs.FileType.NotFound:
+                raise InputError(f"There is no bucket called {bucket}. Create it first.")
         with Lease(_S3LeaseBackend(self), self.location, notify) as self._lease:
             try:
                 yield self._lease
@@ -116,6 +120,17 @@ class S3Folder:
 
     def is_locked(self) -> bool:
         return holder(_S3LeaseBackend(self)) is not None
+
+    @contextmanager
+    def _denial_as_absence(self, name: str) -> Iterator[None]:
+        """To those who may not list the whole bucket, S3 can deny a missing object."""
+        try:
+            yield
+        except OSError as error:
+            subfolder, _, last = name.rpartition("/")
+            if "ACCESS_DENIED" in str(error) and last not in self.names(subfolder):
+                raise FileNotFoundError(errno.ENOENT, f"{name} is missing") from None
+            raise
 
     def _version(self, name: str) -> dict[str, bytes] | None:
         """The object's ETag, size and time, or None if it is missing."""

@@ -4,10 +4,12 @@ import json
 import threading
 from collections import Counter
 from functools import partial
+from urllib.parse import parse_qsl, urlsplit
 
 import pandas as pd
 import pyarrow.compute as pc
 import pytest
+from werkzeug.wrappers import Response
 
 import sweep
 from sweep.store import Results, errors
@@ -247,3 +249,29 @@ def test_our_reader_finds_rows_that_move_while_it_reads(out, monkeypatch, change
             assert next(calls) < 0
             assert found == list(range(max(total, len(found))))
             total += 3 * (change == "appends")
+
+
+@pytest.mark.parametrize("missing", [404, 403])
+@pytest.mark.slow
+def test_credentials_for_one_prefix_are_enough(server, out, monkeypatch, tmp_path, missing):
+    """S3 may answer 403 for a missing object, if the credentials cannot list the whole bucket."""
+    prefix, answer, denied = urlsplit(out).path[1:] + "/", server.answer, []
+
+    def limited(environ):
+        key = environ["PATH_INFO"].removeprefix("/sweeps").lstrip("/")
+        listed = dict(parse_qsl(environ["QUERY_STRING"])).get("prefix", "")
+        if (key or listed).startswith(prefix):
+            response = answer(environ)
+            if response.status_code != 404 or missing == 404:
+                return response
+        denied.append((environ["REQUEST_METHOD"], key))
+        return Response("<Error><Code>AccessDenied</Code></Error>", 403)
+
+    monkeypatch.setattr(server, "answer", limited)
+    sweep.launch(tiny_grid(trials=2), out, serial=True)
+    sweep.launch(tiny_grid(name="pso-w"), out, serial=True)
+    assert sweep.resume(out, serial=True, overrides=["trials=4"]).done == 8
+    assert len(sweep.load(sweep.export(out, tmp_path / "a.zip", format="archive"))) == 12
+    assert ("HEAD", "") in denied
+    with pytest.raises(sweep.RunError, match="ACCESS_DENIED"):
+        sweep.launch(tiny_grid(), server.new_location(), serial=True)
