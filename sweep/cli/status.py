@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-Directory = Annotated[str, typer.Argument(metavar="DIR", help="The results directory.")]
+Directory = Annotated[str, typer.Argument(metavar="DIR", help="A results directory or an archive.")]
 
 
 def status(

@@ -28,11 +28,16 @@ def add_record(folder: Folder, launch: str, record: dict[str, Any]) -> None:
 
 def newest_first(folder: Folder) -> Iterator[dict[str, Any]]:
     """Every record, and an empty one for each that is damaged."""
+    return (record for _, record in named_records(folder))
+
+
+def named_records(folder: Folder) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The same records, each after the name of its file."""
     for name in reversed(record_names(folder)):
         record = None
         with suppress(InputError):
             record = read_json(folder, f"{LAUNCHES}/{name}")
-        yield record if record and isinstance(record.get("grid"), dict) else {}
+        yield name, record if record and isinstance(record.get("grid"), dict) else {}
 
 
 def read_launches(folder: Folder) -> list[dict[str, Any]]:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from sweep.compat import format_1
 from sweep.errors import InputError, RunError
-from sweep.store.backends.folder import Location, open_folder
+from sweep.store.backends.folder import Location, open_for_reading
 from sweep.store.columns import conform, failure_schema, result_schema, widen
 from sweep.store.errors import cause, reading_from
 from sweep.store.launches import read_launches
@@ -19,10 +19,10 @@ from sweep.store.side_files import PLAN, PROGRESS, read_json
 
 
 class Results:
-    """An existing results directory, on a disk or at s3://. It takes no lock."""
+    """An existing results directory, on a disk, at s3:// or in an archive. It takes no lock."""
 
     def __init__(self, location: Location) -> None:
-        self.folder = open_folder(location)
+        self.folder = open_for_reading(location)
         self.location = self.folder.location
         with reading_from(self.folder):
             manifest = find_manifest(self.folder)

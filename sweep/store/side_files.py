@@ -8,6 +8,7 @@ from sweep.store.backends.folder import Folder
 
 PLAN = "_plan/configurations.pq"
 PROGRESS = "_progress.json"
+SCORECARD = "_scorecard.json"
 SUPERSEDED = "_superseded"
 DAMAGED = "_damaged"
 

@@ -1,14 +1,16 @@
-"""What the store needs from a place that holds files, and the choice between disk and S3."""
+"""What the store needs from a place that holds files, and the choice of such a place."""
 
 import os
 import re
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import Protocol
 
 import pyarrow as pa
 
 from sweep.errors import InputError
+from sweep.store.backends.archive import CHECKSUMS, RESULTS, ArchiveFolder
 from sweep.store.backends.lease import Lease
 from sweep.store.backends.local import LocalFolder
 from sweep.store.backends.s3 import S3Folder
@@ -58,6 +60,18 @@ class Folder(Protocol):
         """Become the only writer, or raise InputError."""
 
     def is_locked(self) -> bool: ...
+
+
+def open_for_reading(location: Location) -> Folder:
+    """As `open_folder`, but it may also be an archive, packed or unpacked."""
+    folder = open_folder(location)
+    if isinstance(folder, LocalFolder):
+        path = Path(folder.location)
+        if path.is_file():
+            return ArchiveFolder(path)
+        if (path / CHECKSUMS).is_file() and (path / RESULTS).is_dir():
+            return LocalFolder(str(path / RESULTS))
+    return folder
 
 
 def open_folder(location: Location) -> Folder:
