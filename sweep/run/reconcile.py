@@ -16,7 +16,12 @@ from sweep.grid.model import OPTIONAL_COLUMNS
 from sweep.run.options import OnChange
 from sweep.run.progress.display import notify
 from sweep.run.recording.rows import RowBuilder
-from sweep.run.recording.stored_code import STORED_CODE_HINT, differences, has_archive, has_code_for
+from sweep.run.recording.stored_code import (
+    STORED_CODE_HINT,
+    differences,
+    has_code_for,
+    has_code_zip,
+)
 from sweep.store.manifest import Manifest
 from sweep.store.writer import SUPERSEDED, Store
 
@@ -39,7 +44,7 @@ def reconcile(
     undecided = {change: n for change, n in scan.changes.items() if list(change) not in kept}
     if on_change == "stop":
         accepted = [earlier[:3] for earlier in kept]
-        has_code = partial(has_archive, store.folder)
+        has_code = partial(has_code_zip, store.folder)
         former = {code.revision: code.format_1_revision for code in grid.codes}
         legacy = [
             change

@@ -12,7 +12,7 @@ from sweep.compat.narrow_revisions import is_narrow_revision
 from sweep.grid.model import is_user_name
 from sweep.judge.columns import FAILED, PROBLEM, SENSE
 from sweep.judge.problems import agreed_optimum, problem_key
-from sweep.run.recording.stored_code import has_archive
+from sweep.run.recording.stored_code import has_code_zip
 from sweep.store import Results
 
 REVISION = "function_revision"
@@ -33,7 +33,7 @@ def code_revisions(rows: pd.DataFrame, stores: Sequence[Results]) -> tuple[pd.Se
         for store in stores
         for _, function, old, new in store.manifest.kept_revisions
         for old_part, new_part in zip(old.split("/"), new.split("/"), strict=True)
-        if is_narrow_revision(old_part, new_part, partial(has_archive, store.folder), {})
+        if is_narrow_revision(old_part, new_part, partial(has_code_zip, store.folder), {})
         and old_part != new_part
     }
     codes, firsts = groups.group(rows[["function", "revision"]], ["function", "revision"])

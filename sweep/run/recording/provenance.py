@@ -2,29 +2,49 @@
 
 import platform
 import socket
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from sweep.grid import Grid
+from sweep.usercode.sources.libraries import distributions, imported_packages
 
 _PACKAGES = ("pso-sweep", "numpy", "numba", "llvmlite", "scipy", "pandas", "pyarrow", "ray")
 
 
 def launch_record(grid: Grid, mode: str) -> dict[str, Any]:
-    versions = {}
-    for package in _PACKAGES:
-        with suppress(PackageNotFoundError):
-            versions[package] = version(package)
+    imported = set[str]()
+    for code in grid.codes:
+        named = [reference.module for reference in code.references if reference.module]
+        imported |= imported_packages(code.bundle, code.pickled, named)
     return {
         "started_at": datetime.now(UTC).isoformat(timespec="seconds"),
         "host": socket.gethostname(),
         "platform": platform.platform(),
         "python": platform.python_version(),
-        "versions": versions,
+        "versions": versions_here(_PACKAGES) | versions_here(distributions(imported)),
         "mode": mode,
         "configurations": grid.configuration_count,
         "trials": grid.trial_count,
         "grid": grid.saved,
     }
+
+
+def versions_here(libraries: Iterable[str]) -> dict[str, str]:
+    """The versions of those of these libraries that are installed."""
+    versions = {}
+    for library in libraries:
+        with suppress(PackageNotFoundError):
+            versions[library] = version(library)
+    return versions
+
+
+def recorded_versions(records: Iterable[Mapping[str, Any]]) -> dict[str, list[str]]:
+    """The versions of each library that these launches used, the one that was used last first."""
+    used: dict[str, list[str]] = {}
+    for record in records:
+        for library, found in record.get("versions", {}).items():
+            used[library] = [*dict.fromkeys([found, *used.get(library, ())])]
+    return used

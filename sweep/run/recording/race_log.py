@@ -1,13 +1,17 @@
 """The log of a tuning race (`sweep tune`), which `resume` replays and the report shows."""
 
 import json
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
 from sweep.errors import InputError
+from sweep.grid import Grid
+from sweep.run.recording.history import is_earlier
 from sweep.store import Results
 
 RACE = "_race.json"
+EARLIER_RACES = "_races"
 
 
 @dataclass
@@ -49,13 +53,25 @@ class RaceLog:
         return json.dumps(vars(self), separators=(",", ":")).encode() + b"\n"
 
 
-def read_race(results: Results) -> RaceLog | None:
-    """The latest race in a directory, if there has been one."""
-    data = results.read_file(RACE)
+def earlier_log_file(digest: str) -> str:
+    """Where the log of a race is kept once another has begun."""
+    return f"{EARLIER_RACES}/{re.sub(r'[^0-9a-f]', '', digest)}.json"
+
+
+def log_file(results: Results, grid: Grid, digest: str) -> str:
+    """The file of this race's log. An earlier race that `resume` repeats leaves the latest's be."""
+    if not is_earlier(grid.saved) or ((latest := read_race(results)) and latest.grid == digest):
+        return RACE
+    return earlier_log_file(digest)
+
+
+def read_race(results: Results, name: str = RACE) -> RaceLog | None:
+    """The latest race in a directory, if there has been one, or that of another log file."""
+    data = results.read_file(name)
     try:
         return None if data is None else RaceLog(**json.loads(data))
     except (ValueError, TypeError):
         raise InputError(
-            f"{RACE} in {results.location} is damaged. Delete it, and `sweep tune` runs the race "
+            f"{name} in {results.location} is damaged. Delete it, and `sweep tune` runs the race "
             "again on the trials that are stored."
         ) from None

@@ -8,9 +8,10 @@ from sweep.errors import InputError
 from sweep.grid import Grid, Overrides, restore_grid
 from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.loading import restore_space
+from sweep.run.recording.history import is_race
 from sweep.store import Results
 from sweep.store.backends.folder import Folder
-from sweep.usercode import UserCode, archive
+from sweep.usercode import UserCode, code_zip
 from sweep.usercode.code import FunctionReference
 
 CODE = "_code"
@@ -25,21 +26,20 @@ def store_code(folder: Folder, grid: Grid) -> None:
     """Write each revision that the directory lacks, or holds damaged."""
     for revision, code in {code.revision: code for code in grid.codes}.items():
         if code.is_shipped and _parts(folder, revision) is None:
-            folder.write(_file(revision), archive.pack(code))
+            folder.write(code_file(revision), code_zip.pack(code))
 
 
-def saved_grid(
-    results: Results, saved: Mapping[str, Any], stored_code: bool, overrides: Overrides = ()
-) -> Grid:
-    """A saved grid with the code as it is now, or as it was when that grid was launched."""
-    return _restored(restore_grid, results, saved, stored_code, overrides)
+def saved_launch(
+    results: Results, record: Mapping[str, Any], stored_code: bool, overrides: Overrides = ()
+) -> tuple[Grid, SearchSpace | None]:
+    """A launch's grid, and its search space if it was a race.
 
-
-def saved_space(
-    results: Results, saved: Mapping[str, Any], stored_code: bool, overrides: Overrides = ()
-) -> SearchSpace:
-    """Like `saved_grid`, for the search space of a tuning race."""
-    return _restored(restore_space, results, saved, stored_code, overrides)
+    The user's code is as it is now or, with `stored_code`, as it was at that launch.
+    """
+    if is_race(record):
+        space = _restored(restore_space, results, record["grid"], stored_code, overrides)
+        return space.grid, space
+    return _restored(restore_grid, results, record["grid"], stored_code, overrides), None
 
 
 def _restored(
@@ -59,9 +59,9 @@ def _restored(
             raise InputError(f"{error}\n{STORED_CODE_HINT}" if offer else error) from None
 
     def stored(pieces: Iterable[FunctionReference], revision: str) -> UserCode:
-        if (data := results.read_file(_file(revision))) is None:
-            raise InputError(f"{_file(revision)} is missing from {results.location}")
-        return archive.unpack(data, [*pieces], revision)
+        if (data := results.read_file(code_file(revision))) is None:
+            raise InputError(f"{code_file(revision)} is missing from {results.location}")
+        return code_zip.unpack(data, [*pieces], revision)
 
     if "code" not in saved and _has_user_code(saved):
         raise InputError(
@@ -81,9 +81,9 @@ def has_code_for(folder: Folder, revision: str) -> bool:
     return any(_parts(folder, each) is not None for each in code_revisions(revision))
 
 
-def has_archive(folder: Folder, code_revision: str) -> bool:
+def has_code_zip(folder: Folder, code_revision: str) -> bool:
     """Whether the directory has a file, damaged or not, for this revision of a user's code."""
-    return folder.read(_file(code_revision)) is not None
+    return folder.read(code_file(code_revision)) is not None
 
 
 def differences(folder: Folder, grid: Grid, changes: Iterable[tuple[str, str]]) -> list[str]:
@@ -109,9 +109,10 @@ def _has_user_code(saved: Mapping[str, Any]) -> bool:
         return True
 
 
-def _parts(folder: Folder, revision: str) -> dict[str, str] | None:
-    return archive.parts_of(folder.read(_file(revision)))
+def _parts(folder: Folder, revision: str) -> Mapping[str, str] | None:
+    stored = code_zip.decode(folder.read(code_file(revision)))
+    return stored.parts if stored else None
 
 
-def _file(revision: str) -> str:
+def code_file(revision: str) -> str:
     return f"{CODE}/{re.sub(r'[^0-9A-Za-z.]', '-', revision)}.zip"
