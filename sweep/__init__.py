@@ -38,10 +38,10 @@ if TYPE_CHECKING:
     from sweep.inspection.replay import replay as replay
     from sweep.optimize.minimization import minimize as minimize
     from sweep.papers.scorecard import reproduce as reproduce
+    from sweep.resuming import resume as resume
     from sweep.run.launch import launch as launch
     from sweep.run.progress.status import status as status
     from sweep.submission.destinations import submit as submit
-    from sweep.tuning.resuming import resume as resume
     from sweep.tuning.tuner import Tuning as Tuning
     from sweep.tuning.tuner import tune as tune
 
@@ -59,7 +59,7 @@ _NAMES_BY_MODULE = {
     "sweep.papers.scorecard": ("reproduce",),
     "sweep.analysis.statistics.importance": ("importance",),
     "sweep.tuning.tuner": ("Tuning", "tune"),
-    "sweep.tuning.resuming": ("resume",),
+    "sweep.resuming": ("resume",),
     "sweep.run.launch": ("launch",),
     "sweep.inspection.replay": ("replay",),
     "sweep.run.progress.status": ("status",),

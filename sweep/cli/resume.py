@@ -19,9 +19,18 @@ StoredCode = Annotated[
 
 @takes_flags
 def resume(
-    directory: Directory, stored_code: StoredCode = False, **options: Unpack[LaunchOptions]
+    directory: Directory,
+    stored_code: StoredCode = False,
+    latest: Annotated[
+        bool, typer.Option("--latest", help="Leave out the earlier grids, as --set does too.")
+    ] = False,
+    out: Annotated[
+        str | None,
+        typer.Option(metavar="DIR", help="Where to unpack an archive.  [default: results/NAME]"),
+    ] = None,
+    **options: Unpack[LaunchOptions],
 ) -> None:
-    """Resume the grid that is saved in a results directory."""
-    from sweep.tuning.resuming import resume
+    """Run the missing trials of every grid that is saved in a results directory."""
+    from sweep.resuming import resume
 
-    conclude(resume(directory, stored_code=stored_code, **options))
+    conclude(resume(directory, stored_code=stored_code, latest=latest, out=out, **options))

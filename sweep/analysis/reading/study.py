@@ -190,7 +190,9 @@ def _read(
 def _parameters(stores: Sequence[Results]) -> tuple[list[str], list[str]]:
     functions = dict.fromkeys(name for store in stores for name in store.function_parameters)
     algorithms = dict.fromkeys(name for store in stores for name in store.algorithm_parameters)
-    return [name for name in functions if name != "dimensions"], list(algorithms)
+    # The manifest still names the parameters of a grid whose rows have all been deleted.
+    stored = {name for store in stores for name in store.schema().names} - {"dimensions"}
+    return [n for n in functions if n in stored], [n for n in algorithms if n in stored]
 
 
 def _edited_algorithms(rows: pd.DataFrame) -> Iterator[str]:
