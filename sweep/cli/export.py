@@ -8,7 +8,7 @@ from sweep.analysis.options import ExportOptions
 from sweep.cli import printing
 from sweep.cli.flags import takes_flags
 
-_DEFAULT_OUTPUT = {"iohanalyzer": "iohanalyzer.csv", "coco": "exdata"}
+_DEFAULT_OUTPUT = {"iohanalyzer": "iohanalyzer.csv", "coco": "exdata", "archive": "archive.zip"}
 
 
 @takes_flags
@@ -20,25 +20,48 @@ def export(
             "--output",
             "-o",
             metavar="PATH",
-            help="The CSV file to write, or for coco a new folder. "
-            "[default: iohanalyzer.csv, or exdata]",
+            help="The file to write, or for coco a new folder. "
+            "[default: iohanalyzer.csv, exdata or archive.zip]",
         ),
     ] = None,
     format: Annotated[
-        Literal["iohanalyzer", "coco"], typer.Option(help="The tool to write for.")
+        Literal["iohanalyzer", "coco", "archive"],
+        typer.Option(help="The tool to write for, or archive for the whole study in one file."),
     ] = "iohanalyzer",
     best: Annotated[
         bool, typer.Option("--best", help="Only each algorithm's best setting on each function.")
     ] = False,
+    anonymous: Annotated[
+        bool,
+        typer.Option("--anonymous", help="Keep hosts, user names and paths out of the archive."),
+    ] = False,
+    allow: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="TEXT",
+            help="A word, path or data file that --anonymous names, and that may stay. "
+            "Can be repeated.",
+        ),
+    ] = None,
     **options: Unpack[ExportOptions],
 ) -> None:
-    """Write the trials for IOHanalyzer or for COCO's post-processing, and print the path.
+    """Write the trials for IOHanalyzer or COCO, or the study as an archive, and print the path.
 
     Upload the CSV file to IOHanalyzer with "use custom csv format", as a minimization.
     Pass the folders inside a COCO export to `python -m cocopp`.
+    Every command that reads a results directory reads an archive.
     """
     from sweep.analysis.output import exports
 
     path = _DEFAULT_OUTPUT[format] if output is None else output
     with printing.warnings_on_stderr():
-        print(exports.export(directories, path, format=format, best=best, **options))
+        written = exports.export(
+            directories,
+            path,
+            format=format,
+            best=best,
+            anonymous=anonymous,
+            allow=allow or (),
+            **options,
+        )
+        print(written)
