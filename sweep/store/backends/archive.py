@@ -200,7 +200,7 @@ def _without_wrapping_folder(members: dict[str, zipfile.ZipInfo]) -> dict[str, z
 
 def _checksums(listing: bytes) -> dict[str, str]:
     checksums = {}
-    for line in filter(None, listing.decode("utf-8-sig").splitlines()):
+    for line in filter(None, map(str.strip, listing.decode("utf-8-sig").splitlines())):
         match = _CHECKSUM_LINE.fullmatch(line)
         if not match or not _PLAIN_NAME.fullmatch(match[2]) or _WINDOWS_DEVICE.search(match[2]):
             raise _Refusal(f"is damaged: {CHECKSUMS} has the line {line[:200]!r}")

@@ -106,7 +106,7 @@ FORMS = {
         files | {"results/.DS_Store": b"x", "__MACOSX/results/._part-000000.parquet": b"x"}
     ),
     "with more": lambda files: files | {"paper.pdf": b"x", "results/_report.html": b"x"},
-    "with CRLF": lambda files: files | {"SHA256SUMS": files["SHA256SUMS"].replace(b"\n", b"\r\n")},
+    "with CRLF": lambda files: files | {"SHA256SUMS": files["SHA256SUMS"].replace(b"\n", b" \r\n")},
 }
 
 

@@ -17,7 +17,7 @@ from sweep.store import Results
 from sweep.store.backends.archive import CHECKSUMS, RESULTS, ArchiveFolder
 
 _TIME = (1980, 1, 1, 0, 0, 0)
-"""The earliest that a zip file can hold. The true time would give away a time zone."""
+"""The earliest that a zip file can hold. The records of the launches have the true times."""
 
 
 def write(
