@@ -74,6 +74,7 @@ def test_the_command_that_continues_a_launch_leaves_out_the_earlier_grids(out, t
 
 
 @pytest.mark.parametrize("on_change", ["keep", "rerun"])
+@pytest.mark.slow
 def test_each_row_returns_by_the_revision_that_made_it(tmp_path, on_change):
     out = tmp_path / "out"
     sweep.launch(own_objective(tmp_path, "return a", trials=1, a=[1, 2]), out, **QUIET)

@@ -23,4 +23,7 @@ def test_stored_code_runs_from_either_storage_and_adds_no_row(place, tmp_path, m
     sweep.resume(place, stored_code=True, overrides=["trials=2"], serial=True)
     assert pd.read_parquet(place).best_value.tolist() == [12, 12]
     if not place.startswith("s3:"):
-        assert duckdb.sql(f"select count(*) from read_parquet('{place}')").fetchall() == [(2,)]
+        with duckdb.connect() as database:
+            assert database.sql(f"select count(*) from read_parquet('{place}')").fetchall() == [
+                (2,)
+            ]
