@@ -71,7 +71,7 @@ def test_figures_and_the_report_are_written_beside_it(archive, tmp_path, monkeyp
     monkeypatch.chdir(tmp_path)
     assert cli(capsys, "report", archive)[:2] == (0, "report.html\n")
     assert "pso-w" in (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert cli(capsys, "plot", "convergence", archive, "-o", "curves.svg")[0] == 0
+    assert cli(capsys, "plot", archive, "convergence", "-o", "curves.svg")[0] == 0
 
 
 @pytest.mark.filterwarnings("ignore:Unequal evaluation budgets", "ignore:.*may leave the bounds")
