@@ -11,6 +11,7 @@ import pickle
 import pkgutil
 import sys
 from contextlib import suppress
+from importlib import import_module
 from types import FunctionType
 from typing import Any
 
@@ -112,5 +113,9 @@ def load_stored_pickle(pickled: bytes) -> Any:
 
 class _Unpickler(pickle.Unpickler):
     def find_class(self, module: str, name: str) -> Any:
+        if (module, name) == ("numba.core.serialize", "_unpickle__CustomPickled"):
+            # A function under @njit is a pickle inside the pickle, with names of its own.
+            load = super().find_class(module, name)
+            return lambda inner: load(import_module("cloudpickle").dumps(load_stored_pickle(inner)))
         current = _STORED_NAMES.get((module, name))
         return pkgutil.resolve_name(current) if current else super().find_class(module, name)
