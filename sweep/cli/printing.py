@@ -15,7 +15,7 @@ from sweep.text import printable
 _SUFFIXES = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
 
 Directories = Annotated[
-    list[str], typer.Argument(metavar="DIR...", help="One or more results directories.")
+    list[str], typer.Argument(metavar="DIR...", help="One or more results directories or archives.")
 ]
 Format = Annotated[
     Literal["text", "csv", "json", "markdown", "latex"] | None,

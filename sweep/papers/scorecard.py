@@ -19,8 +19,7 @@ from sweep.run.options import LaunchOptions, without_overrides
 from sweep.run.progress.status import Status
 from sweep.store import Results
 from sweep.store.backends.folder import Location
-
-SCORECARD = "_scorecard.json"
+from sweep.store.side_files import SCORECARD
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from sweep.errors import InputError
 from sweep.grid import Grid
 from sweep.run.options import LaunchOptions
 from sweep.run.progress.display import notify
+from sweep.run.recording.history import follows_other_grids
 from sweep.run.recording.provenance import launch_record
 from sweep.run.recording.stored_code import store_code
 from sweep.store.backends.folder import Location
@@ -59,6 +60,8 @@ def resume_command(store: Store, grid: Grid, options: LaunchOptions) -> str:
         flags += [flag, value] if value else []
     if any(code.pickled or code.was_stored for code in grid.codes):
         flags.append("--stored-code")
+    if follows_other_grids(store.folder, grid):
+        flags.append("--latest")
     return shell_command("resume", store.folder.location, *flags)
 
 

@@ -10,7 +10,7 @@ from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.model import Setting
 from sweep.grid.sampling.regions import Region
 from sweep.run.progress.display import notify
-from sweep.run.recording.race_log import RACE, RaceLog, read_race
+from sweep.run.recording.race_log import RaceLog, earlier_log_file, log_file, read_race
 from sweep.store import Results
 from sweep.store.writer import Store, writing_to
 from sweep.tuning.advice.verdict import holdout_tests, verdict
@@ -32,12 +32,15 @@ class Journal:
     def __init__(self, race: Race, store: Store, budget: int, options: TuneOptions) -> None:
         self._space, self._store, self._defaults = race.space, store, race.defaults
         self._decided = self._completed = 0
-        digest, location = _digest(race.space), store.folder.location
-        log = read_race(Results(location))
+        digest, location = race_digest(race.space), store.folder.location
+        self._file = log_file(Results(location), race.space.grid, digest)
+        log = read_race(Results(location), self._file)
         tolerance, select = options["tolerance"], options["select"]
         if log is not None and (log.grid, log.tolerance, log.select) != (digest, tolerance, select):
             changed = "The grid or its code" if log.grid != digest else "--tolerance or --select"
             notify(f"{changed} has changed, so a new race begins on the stored trials.")
+            with writing_to(store.folder):
+                store.folder.write(earlier_log_file(log.grid), log.encoded())
             log = None
         log = log or RaceLog(digest, [budget], tolerance=tolerance, select=select)
         log.alpha = options["alpha"]
@@ -131,14 +134,14 @@ class Journal:
 
     def save(self) -> None:
         with writing_to(self._store.folder):
-            self._store.folder.write(RACE, self.log.encoded())
+            self._store.folder.write(self._file, self.log.encoded())
 
 
 def _rounded_score(score: float) -> float:
     return round(min(max(float(score), 0.0), 1.0), 4)
 
 
-def _digest(space: SearchSpace) -> str:
+def race_digest(space: SearchSpace) -> str:
     saved = space.grid.saved
     document = {k: v for k, v in saved["document"].items() if k not in ("record", "timeout")}
     revisions = [region.variant.entry.revision for region in space.regions]

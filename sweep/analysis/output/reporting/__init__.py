@@ -98,7 +98,7 @@ def report(
 
 def _default_output(source: Source, study: Study) -> Path:
     locations = [store.location for store in study.stores]
-    if isinstance(source, pd.DataFrame) or len(locations) > 1 or "://" in locations[0]:
+    if isinstance(source, pd.DataFrame) or len(locations) > 1 or not Path(locations[0]).is_dir():
         return Path("report.html")
     return Path(locations[0], "_report.html")
 
