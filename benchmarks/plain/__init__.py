@@ -1,0 +1,1 @@
+"""Plain algorithms, with and without `@numba.njit`."""
