@@ -43,7 +43,7 @@ def trial(name: str, function_name: str, placed: Mapping[str, Any], **given: Any
     """One of ours, compiled and ready."""
     algorithm, function = ALGORITHMS[name], FUNCTIONS[function_name]
     problem = function.build(function.complete(placed), b"instance", b"noise")
-    algorithm.prepare(problem)
+    algorithm.prepare(problem, algorithm.complete(given))
 
     def run(seed: int) -> tuple[int, float]:
         outcome = algorithm.run(problem, algorithm.complete(given), bytes([seed]))

@@ -18,7 +18,7 @@ Rows are zero-padded past `dimensions`. Indices are checked, and plain helper fu
 `Problem` is the type of what a plain algorithm gets, for annotations.
 """
 
-from algorithms.engine.counted_problem import CountedProblem as Problem
+from algorithms.engine.plain.counted_problem import CountedProblem as Problem
 from algorithms.steps import public as _public
 from algorithms.steps.public import *  # noqa: F403
 

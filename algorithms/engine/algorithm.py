@@ -57,7 +57,7 @@ class Algorithm(Declared):
         """Why these parameters cannot run on such a problem. `plan` and `run` both ask."""
         return [violation for rule in self.domain_rules for violation in rule(params, domain)]
 
-    def prepare(self, problem: Problem) -> None:
+    def prepare(self, problem: Problem, params: Params) -> None:
         """Compile, or load from the cache, whatever a run on such a problem needs."""
         raise NotImplementedError
 
@@ -111,10 +111,10 @@ class SwarmAlgorithm(Algorithm):
             resolve_name(function) if self.public_steps and isinstance(function, str) else function
         )
 
-    def prepare(self, problem: Problem) -> None:
+    def prepare(self, problem: Problem, params: Params) -> None:
         from algorithms.engine.runner import prepare
 
-        prepare(self._optimizer, problem, self.public_steps)
+        prepare(self._optimizer, problem, self.resolved(params, problem))
 
     def resolved(self, params: Params, problem: Problem) -> dict[str, Any]:
         """The values from which the swarm is built, and the function's arguments are taken."""

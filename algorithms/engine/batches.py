@@ -3,7 +3,7 @@
 import ctypes
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numba
@@ -24,7 +24,7 @@ def attach_batch_callback(counter: EvaluationCounter, problem: Problem) -> None:
     """Let `evaluate_rows` use the problem's `batch`."""
     width, record = len(counter.best_position), recording_kernel()
 
-    @cache
+    @lru_cache(maxsize=16)
     def view(address: int, *shape: int) -> Any:
         memory = (ctypes.c_double * math.prod(shape)).from_address(address)
         return np.ctypeslib.as_array(memory).reshape(shape)

@@ -21,26 +21,28 @@ _PLAIN_BUDGET = replace(BUDGET, default=100_000)
 
 @dataclass(frozen=True, kw_only=True)
 class PlainAlgorithm(Algorithm):
-    """A user's algorithm `f(problem, rng, ...)`, which runs as plain Python."""
+    """A user's algorithm `f(problem, rng, ...)`, which is compiled if it has `@numba.njit`."""
 
     function: Callable[..., Any]
     argument_names: tuple[str, ...]
 
-    def prepare(self, problem: Problem) -> None:
-        from algorithms.engine.counted_problem import batch_kernel
+    def prepare(self, problem: Problem, params: Params) -> None:
+        from algorithms.engine.plain.runner import prepare
 
-        batch_kernel(problem)
+        prepare(self.function, problem, self._arguments(problem, params))
 
     def run(
         self, problem: Problem, params: Params, seed: bytes, record_iterations: Sequence[int] = ()
     ) -> Outcome:
-        from algorithms.engine.counted_problem import run_counted
+        from algorithms.engine.plain.runner import run
 
         budget, stop = self.budget(params, problem.variables), self.limit(params, "stop_error")
         assert budget
-        resolved = {**params, "max_evaluations": budget}
-        own = {name: resolved[name] for name in self.argument_names if name in resolved}
-        return run_counted(self.function, problem, own, budget, stop, seed)
+        return run(self.function, problem, self._arguments(problem, params), budget, stop, seed)
+
+    def _arguments(self, problem: Problem, params: Params) -> Params:
+        resolved = {**params, "max_evaluations": self.budget(params, problem.variables)}
+        return {name: resolved[name] for name in self.argument_names if name in resolved}
 
 
 def _takes_swarm(function: Callable[..., Any]) -> bool:
@@ -73,6 +75,8 @@ def own_arguments(function: Callable[..., Any]) -> list[inspect.Parameter]:
             f"this one takes ({', '.join(argument.name for argument in arguments)})"
         )
     variadic = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
+    if hasattr(function, "py_func") and any(argument.kind in variadic for argument in arguments):
+        raise TypeError("with @numba.njit, name each argument: Numba takes no * or ** arguments")
     return [argument for argument in arguments[2:] if argument.kind not in variadic]
 
 

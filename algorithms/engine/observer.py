@@ -26,33 +26,27 @@ class Observer:
     """Returns the current state. The run sets it, and it stays valid afterwards."""
 
 
-def watch_swarm(swarm: Swarm, problem: Problem) -> None:
-    def snapshot() -> Snapshot:
-        bests = swarm.best_position[: swarm.size, : swarm.dimensions]
-        return _snapshot(swarm.counter, swarm.iteration, bests, swarm.best_value[: swarm.size])
+def watch(
+    counter: EvaluationCounter, problem: Problem, state: Callable[[], tuple[int, Table, Row]]
+) -> None:
+    """Let the problem's observer follow a run. `state` gives the iteration and the population."""
+    observer = problem.observer
 
     def after_iteration() -> None:
-        if not problem.instance.failed:
-            _notify(swarm.counter)
+        if not problem.instance.failed and observer.each_iteration(observer.snapshot()):
+            counter.budget = counter.evaluations
 
-    problem.observer.snapshot = snapshot
-    if problem.observer.each_iteration:
-        swarm.counter.iteration_callback = guarded_callback(swarm.counter, after_iteration)
-
-
-def report_iteration(
-    counter: EvaluationCounter, problem: Problem, iteration: int, rows: Table, values: Row
-) -> None:
-    """Report an iteration of an algorithm that has no swarm."""
-    problem.observer.snapshot = lambda: _snapshot(counter, iteration, rows, values)
-    if problem.observer.each_iteration:
-        _notify(counter)
+    observer.snapshot = lambda: _snapshot(counter, *state())
+    if observer.each_iteration:
+        counter.iteration_callback = guarded_callback(counter, after_iteration)
 
 
-def _notify(counter: EvaluationCounter) -> None:
-    observer = counter._problem.observer
-    if observer.each_iteration(observer.snapshot()):
-        counter.budget = counter.evaluations
+def watch_swarm(swarm: Swarm, problem: Problem) -> None:
+    def state() -> tuple[int, Table, Row]:
+        bests = swarm.best_position[: swarm.size, : swarm.dimensions]
+        return swarm.iteration, bests, swarm.best_value[: swarm.size]
+
+    watch(swarm.counter, problem, state)
 
 
 def _snapshot(counter: EvaluationCounter, iteration: int, rows: Table, values: Row) -> Snapshot:

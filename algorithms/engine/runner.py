@@ -6,7 +6,6 @@ from functools import cache
 from pkgutil import resolve_name
 from typing import Any
 
-import numba
 import numpy as np
 
 from algorithms.engine.batches import attach_batch_callback, recording_kernel
@@ -34,6 +33,7 @@ _NEIGHBOURHOODS = {
     "dynamic": dynamic_neighbourhoods,
     "groups": group_neighbourhoods,
 }
+_STRUCTS = {"swarm": Swarm.numba_type, **dict.fromkeys(_NEIGHBOURHOODS, Neighbourhoods.numba_type)}
 
 
 @cache
@@ -51,16 +51,16 @@ def _annotated_types(function: Callable[..., Any]) -> tuple[Any, ...]:
 
 
 def _compiled(
-    optimizer: str | Callable[..., Any], problem: Problem, arguments: Sequence[Any] | None = None
+    optimizer: str | Callable[..., Any], problem: Problem, params: Params
 ) -> Callable[..., Any]:
     """Compile a built-in, given by name, without checks, or a function with index checks."""
-    plain = _resolve(optimizer)[0]
+    plain, names = _resolve(optimizer)
     if isinstance(optimizer, str):
         return kernel(plain, *_annotated_types(plain), calls_python=problem.instance.is_python)
-    from algorithms.engine.checked.compilation import compiled_for
+    from algorithms.engine.checked.compilation import argument_type, compiled_for
 
-    types = _annotated_types(plain) if arguments is None else tuple(map(numba.typeof, arguments))
-    return compiled_for(optimizer, types)
+    types = (_STRUCTS.get(name) or argument_type(plain, name, params[name]) for name in names)
+    return compiled_for(optimizer, tuple(types))
 
 
 def _initializer() -> Callable[..., Any]:
@@ -71,10 +71,9 @@ def _neighbourhood_initializer() -> Callable[..., Any]:
     return kernel(initialize_neighbourhoods, Swarm.numba_type, Neighbourhoods.numba_type)
 
 
-def prepare(optimizer: str | Callable[..., Any], problem: Problem, annotated: bool) -> None:
-    """Compile what a run needs. A user's function waits for a trial's argument types."""
-    if annotated or isinstance(optimizer, str):
-        _compiled(optimizer, problem)
+def prepare(optimizer: str | Callable[..., Any], problem: Problem, params: Params) -> None:
+    """Compile what a run needs."""
+    _compiled(optimizer, problem, params)
     _initializer()
     if problem.batch:
         recording_kernel()
@@ -109,7 +108,7 @@ def run(
             if name == "dynamic" or len(values[name].picks):
                 calls.append((_neighbourhood_initializer(), [swarm, values[name]]))
     arguments = [values[name] for name in names]
-    calls.append((_compiled(optimizer, problem, arguments), arguments))
+    calls.append((_compiled(optimizer, problem, params), arguments))
 
     with np.errstate(all="ignore"):
         start = time.perf_counter()

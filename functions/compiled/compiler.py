@@ -16,7 +16,7 @@ from functions.compiled.numba_internals.compilation import (
     kernel_options,
     step_options,
 )
-from functions.compiled.numba_internals.dispatchers import address_of
+from functions.compiled.numba_internals.dispatchers import address_of, entry_point
 from functions.compiled.source_hash import function_key
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -40,6 +40,13 @@ def kernel(function: Callable[..., Any], *argument_types: Any, calls_python: boo
     if INTERPRETED:
         return function
     return _compile(function, argument_types, nogil=True, **kernel_options(True, calls_python))
+
+
+@cache
+def direct_kernel(function: Callable[..., Any], *argument_types: Any, **options: bool) -> Any:
+    """A `kernel` that is quicker to call, because it trusts the caller to pass these types."""
+    compiled = kernel(function, *argument_types, **options)
+    return compiled if INTERPRETED else entry_point(compiled, argument_types)
 
 
 @cache

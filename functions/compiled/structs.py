@@ -31,26 +31,26 @@ class Struct:
     _slots: ClassVar[int]
     numba_type: ClassVar[StructType]
 
-    def __init_subclass__(cls) -> None:
-        cls.numba_type, cls._fields, cls._slots = StructType(cls), {}, 0
+    def __init_subclass__(cls, kind: type[StructType] = StructType) -> None:
+        cls.numba_type, cls._fields, cls._slots = kind(cls), {}, 0
         for name, hint in get_type_hints(cls, include_extras=True).items():
             if name.startswith("_") or name == "numba_type":
                 continue
             slot = cls._slots
             cls._slots += 1
-            kind: Any
+            held: Any
             if hint in SCALARS:
-                kind = SCALARS[hint]
+                held = SCALARS[hint]
                 setattr(cls, name, _ScalarField(slot, hint))
             elif get_args(hint):
                 _, dtype, rank = get_args(hint)
-                kind = types.Array(from_dtype(np.dtype(dtype)), rank, "C")
+                held = types.Array(from_dtype(np.dtype(dtype)), rank, "C")
                 cls._slots += rank
                 setattr(cls, name, _ArrayField(name, slot, dtype, rank))
             else:
-                kind = hint.numba_type
+                held = hint.numba_type
                 setattr(cls, name, _PointerField(name, slot))
-            cls._fields[name] = StructField(slot, kind)
+            cls._fields[name] = StructField(slot, held)
 
     def __init__(self, **shapes: int | tuple[int, ...]) -> None:
         """Allocate zeroed fields. An array with no shape given is empty."""

@@ -13,11 +13,14 @@ def check(
         typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter. May be repeated."),
     ] = None,
 ) -> None:
-    """Run the conformance checks of the built-in algorithms on your own algorithm."""
+    """Run the conformance checks of the built-in algorithms on your own algorithm.
+
+    For a plain algorithm, also say whether @numba.njit would compile it, and how much faster it is.
+    """
     from sweep.grid.parse.overrides import pairs
     from sweep.inspection import checking
 
-    findings = checking.check(algorithm, **dict(pairs(overrides)))
+    findings, advice = checking.check_and_advise(algorithm, dict(pairs(overrides)))
     printed: set[str] = set()
     for finding in findings:
         print(f"{'ok  ' if finding.passed else 'FAIL'}  {finding.name}")
@@ -30,5 +33,7 @@ def check(
             printed.add(finding.detail)
     passed = sum(finding.passed for finding in findings)
     print(f"{passed} of {len(findings)} checks passed")
+    if advice:
+        print(f"\n{advice}")
     if passed < len(findings):
         raise typer.Exit(1)

@@ -47,30 +47,39 @@ def check(algorithm: str | Callable[..., Any], **parameters: Any) -> list[Findin
     finding has a `name`, whether it `passed`, and a `detail`. If the algorithm does not compile,
     or crashes, that is the last finding.
     """
+    return check_and_advise(algorithm, parameters, try_decorator=False)[0]
+
+
+def check_and_advise(
+    algorithm: str | Callable[..., Any], parameters: dict[str, Any], try_decorator: bool = True
+) -> tuple[list[Finding], str | None]:
+    """The findings and, for a plain algorithm that passes, what `@numba.njit` would do for it."""
     from algorithms.engine.contract import CHECKS, Finding, each_finding
 
-    records, exit_code = _run_in_child(algorithm, parameters)
+    records, exit_code = _run_in_child((algorithm, parameters, try_decorator))
     if not records:  # It cannot be sent to another process.
-        return list(each_finding(_subject(algorithm, parameters)))
+        return list(each_finding(_subject(algorithm, parameters))), None
     findings = [Finding(*each["finding"]) for each in records if "finding" in each]
     last = records[-1]
     if "refused" in last:
         raise InputError(last["refused"])
+    if "decorating" in last:
+        return findings, f"With @numba.njit it did not finish: {_describe_exit(exit_code)}"
     if "done" not in last:
         if len(records) == 1:
             raise RunError(f"the algorithm could not be loaded: {_describe_exit(exit_code)}")
         findings.append(
             Finding([*CHECKS, "the end"][len(findings)], False, _describe_exit(exit_code))
         )
-    return findings
+    return findings, last.get("advice")
 
 
-def _run_in_child(algorithm: Any, parameters: dict[str, Any]) -> tuple[list[dict[str, Any]], int]:
+def _run_in_child(task: tuple[Any, ...]) -> tuple[list[dict[str, Any]], int]:
     """The child's records and exit code. There are no records if it did not get the algorithm."""
     import cloudpickle
 
     try:
-        request = cloudpickle.dumps((algorithm, parameters))
+        request = cloudpickle.dumps(task)
     except Exception:
         return [], 0
     with tempfile.TemporaryDirectory(prefix="pso-sweep-") as folder:
@@ -84,6 +93,7 @@ def _run_in_child(algorithm: Any, parameters: dict[str, Any]) -> tuple[list[dict
 
 def _serve(log: str, seconds: float) -> None:
     from algorithms.engine.contract import each_finding
+    from algorithms.engine.plain.speed_up import could_be_decorated, effect_of_decorator
 
     def write(**record: Any) -> None:
         with Path(log).open("a") as file:
@@ -91,25 +101,35 @@ def _serve(log: str, seconds: float) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     try:
-        request = pickle.load(sys.stdin.buffer)
+        algorithm, parameters, try_decorator = pickle.load(sys.stdin.buffer)
     except Exception:
         return
     write(received=True)
     try:
-        subject = _subject(*request)
+        subject = _subject(algorithm, parameters)
     except InputError as error:
         return write(refused=str(error))
     write(loaded=True)
 
-    def reset_time_limit() -> None:
-        if isinstance(subject.algorithm, SwarmAlgorithm) and hasattr(signal, "setitimer"):
+    def reset_time_limit(is_compiled: bool = _is_compiled(subject.algorithm)) -> None:
+        if is_compiled and hasattr(signal, "setitimer"):
             signal.setitimer(signal.ITIMER_PROF, seconds)  # its signal ends the process
 
     reset_time_limit()
     for finding in each_finding(subject):
         write(finding=finding)
+        try_decorator &= finding.passed
         reset_time_limit()
+    if try_decorator and could_be_decorated(subject):
+        write(decorating=True)
+        reset_time_limit(is_compiled=True)
+        return write(done=True, advice=effect_of_decorator(subject))
     write(done=True)
+
+
+def _is_compiled(algorithm: Algorithm) -> bool:
+    function = getattr(algorithm, "function", None)
+    return isinstance(algorithm, SwarmAlgorithm) or hasattr(function, "py_func")
 
 
 def _subject(algorithm: str | Callable[..., Any], parameters: dict[str, Any]) -> Subject:
@@ -145,7 +165,7 @@ def _describe_exit(exit_code: int) -> str:
     if exit_code == -signal.SIGPROF:
         return (
             f"still running after {CPU_SECONDS} s of CPU time. "
-            "Does every loop end, and does the main one call next_iteration?"
+            "Does every loop end, and does the main one call next_iteration or the problem?"
         )
     return (
         f"the process crashed ({signal.strsignal(-exit_code)}). "

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from functions import Problem
+    from functions.parameters import Params
+    from sweep.grid.model import Setting
     from sweep.usercode import UserCode
 
 
@@ -43,8 +45,8 @@ _current_problem: list[Problem] = []
 
 def evaluations_so_far() -> int | None:
     """The number of evaluations made by the trial that this process is running."""
-    ledger = _current_problem and _current_problem[0].counter and _current_problem[0].counter()
-    return ledger.evaluations if ledger else None
+    counter = _current_problem and _current_problem[0].counter and _current_problem[0].counter()
+    return counter.evaluations if counter else None
 
 
 def prepare(configuration: Configuration) -> None:
@@ -54,7 +56,12 @@ def prepare(configuration: Configuration) -> None:
 
 def _prepare(configuration: Configuration) -> None:
     problem = problem_for(configuration.function_setting, bytes(32), bytes(32))
-    algorithm_for(configuration.algorithm_setting).prepare(problem)
+    algorithm = configuration.algorithm_setting
+    algorithm_for(algorithm).prepare(problem, _arguments(algorithm))
+
+
+def _arguments(algorithm: Setting) -> Params:
+    return arguments(algorithm.parameters) if algorithm.code else algorithm.parameters
 
 
 def run_trial(configuration: Configuration, trial: int, record: Record) -> TrialResult:
@@ -81,9 +88,8 @@ def _run(configuration: Configuration, name: str, trial: int, record: Record) ->
         identity.noise_seed(name),
     )
     _current_problem[:] = [problem]
-    params = arguments(algorithm.parameters) if algorithm.code else algorithm.parameters
     outcome = algorithm_for(algorithm).run(
-        problem, params, identity.optimizer_seed(name), record.iterations
+        problem, _arguments(algorithm), identity.optimizer_seed(name), record.iterations
     )
     sign, optimum = problem.sign, problem.optimum
     return TrialResult(

@@ -1,1 +1,1 @@
-"""Compiling a user's swarm algorithm and its helpers, with index checks and readable errors."""
+"""Compiling a user's algorithm and its helpers, with index checks and readable errors."""

@@ -1,13 +1,15 @@
-"""Compiling a user's swarm algorithm once for each set of argument types."""
+"""Compiling a user's algorithm once for each set of argument types."""
 
 from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
+import numba
 from numba.core import errors
 
-from algorithms.engine.checked.error_messages import compile_error, with_location
+from algorithms.engine.checked.error_messages import compile_error, unusable_argument, with_location
 from algorithms.engine.checked.function_copy import CompilableCopy
+from algorithms.steps.state.evaluation_counter import CompiledStop
 from functions.compiled.compiler import INTERPRETED
 from functions.compiled.numba_internals.compilation import compile_signature, take_error_location
 from functions.compiled.numba_internals.dispatchers import entry_point
@@ -21,6 +23,14 @@ def compiled_for(function: Callable[..., Any], types: tuple[Any, ...]) -> Callab
     if not _compiled_algorithm(function).copy.is_current():
         _compiled_algorithm.cache_clear()
     return _compiled_algorithm(function).compiled_for(types)
+
+
+def argument_type(function: Callable[..., Any], name: str, value: Any) -> Any:
+    """Numba's type for an argument's value. Raises CompileError if it has none."""
+    try:
+        return numba.typeof(value)
+    except (ValueError, errors.NumbaError):
+        raise unusable_argument(function, name, value) from None
 
 
 class _CompiledAlgorithm:
@@ -38,7 +48,8 @@ class _CompiledAlgorithm:
 
     def _compile(self, types: tuple[Any, ...]) -> Callable[..., Any] | Exception:
         dispatcher, key = self.copy.dispatcher, self.copy.key
-        sources = key and hash_sources([__name__, *self.copy.modules])
+        structs = {kind.struct.__module__ for kind in types if hasattr(kind, "struct")}
+        sources = key and hash_sources([__name__, *self.copy.modules, *structs])
         try:
             compile_signature(dispatcher, types, sources and f"{key} {sources}")
         except errors.NumbaError as error:
@@ -50,7 +61,7 @@ class _CompiledAlgorithm:
         try:
             function(*arguments)
         except Exception as error:
-            if not (location := take_error_location()):
+            if isinstance(error, CompiledStop) or not (location := take_error_location()):
                 raise
             file, line = self.copy.files[location[0]], location[1]
             error.args = (with_location(file, line, str(error)),)

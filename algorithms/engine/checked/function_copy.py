@@ -17,6 +17,7 @@ import numpy as np
 from numba.extending import is_jitted
 
 from algorithms.engine.checked.error_messages import explained
+from algorithms.engine.checked.numpy_additions import substitute
 from functions.compiled.numba_internals import dispatchers
 from functions.compiled.numba_internals.compilation import user_code_options
 from functions.introspection import names_used, nested_code, python_function
@@ -45,7 +46,7 @@ class CompilableCopy:
         self._digest, self._cacheable = hashlib.sha256(), True
         self._copies: dict[int, Any] = {}
         self._bindings: list[tuple[Mapping[str, Any], str, Any]] = []
-        self.dispatcher = self._function(function, nogil=True)
+        self.dispatcher = self._function(function, nogil=True, error_model="numpy")
         # Cached code is linked by name, and two revisions may meet in one process.
         for dispatcher in self._copies.values():
             dispatcher.py_func.__qualname__ += f"_{self._digest.hexdigest()[:16]}"
@@ -67,21 +68,22 @@ class CompilableCopy:
             self._hash("again", list(self._copies).index(id(function)))
             return self._copies[id(function)]
         plain = python_function(function)
-        if is_jitted(function):
-            options = dispatchers.jit_options(function)
-        else:
-            options |= {"error_model": "numpy", "forceinline": bool(self._copies)}
         helper = bool(self._copies)  # which Python never calls
+        if is_jitted(function):
+            options = dispatchers.jit_options(function) | options
+        else:
+            options |= {"error_model": "numpy", "forceinline": helper}
         options["boundscheck"] = True
         names = sorted(set(names_used(plain.__code__)))
         if "objmode" in names:  # Some of its calls stay Python's, and we cannot tell which.
             self._cacheable = False
-            return function if is_jitted(function) else _jit_unchanged(plain)
+            return function if helper and is_jitted(function) else _jit_unchanged(plain)
         code, scope = plain.__code__, {"__name__": __name__, "__files__": self.files}
         cells = tuple(CellType() for _ in code.co_freevars)
         copy = FunctionType(code, scope, plain.__name__, plain.__defaults__, cells)
         copy.__kwdefaults__ = plain.__kwdefaults__
-        dispatcher = numba.njit(**options | user_code_options(not helper, explained))(copy)
+        ours = user_code_options(not helper, explained, substitute)
+        dispatcher = numba.njit(**options | ours)(copy)
         self._copies[id(function)] = dispatcher
 
         if code.co_filename not in self.files:

@@ -27,6 +27,10 @@ TARGETS = np.array([float(Decimal(10) ** (Decimal(10 - k) / 5)) for k in range(5
 """COCO's target errors, five per decade from 1e2 to 1e-8. Decimal makes them portable."""
 
 
+class CompiledStop(Exception):
+    """Ends a plain algorithm's run from compiled code, where only an Exception can be raised."""
+
+
 class EvaluationCounter(Struct):
     """A trial's evaluation budget, best point, convergence curve and targets reached."""
 

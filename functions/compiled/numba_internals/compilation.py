@@ -14,6 +14,7 @@ if IS_TESTED:
         error_locations,
         pipelines,
         step_cache,
+        user_pipeline,
     )
 
 
@@ -42,14 +43,16 @@ def kernel_options(from_python: bool, calls_python: bool) -> dict[str, Any]:
     }
 
 
-def user_code_options(from_python: bool, explain: Callable[..., Exception]) -> dict[str, Any]:
-    """Options for `numba.njit` that give errors a line. `explain` rewords compile errors."""
+def user_code_options(
+    from_python: bool, explain: Callable[..., Exception], substitute: Callable[..., Any]
+) -> dict[str, Any]:
+    """Options for `numba.njit` that give errors a line, add to NumPy and free a trial's arrays."""
     if not IS_TESTED:
         return {}
     return {
         "no_cfunc_wrapper": from_python,
         "no_cpython_wrapper": not from_python,
-        "pipeline_class": error_locations.locating_compiler(explain),
+        "pipeline_class": user_pipeline.user_compiler(explain, substitute),
     }
 
 

@@ -1,19 +1,15 @@
-"""A compiler pipeline whose errors know their source line, at compile time and at run time.
+"""Lowering a user's function so that its errors know their source line.
 
 Numba's run-time errors carry no location. Here every error exit first stores its line, and the
 index of its file in the function's global `__files__`, in one word of memory.
 """
 
 import ctypes
-from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 from llvmlite import binding, ir
-from numba.core import compiler_machinery, errors, lowering, typed_passes
+from numba.core import lowering
 from numba.core import ir as numba_ir
-
-from functions.compiled.numba_internals.pipelines import NopythonCompiler
 
 _SYMBOL, _WORD = "pso_sweep_error_location", ir.IntType(64)
 _location = ctypes.c_int64()
@@ -26,20 +22,25 @@ def take_location() -> tuple[int, int] | None:
     return divmod(word, 2**32) if word else None
 
 
-class _LocatingLower(lowering.Lower):
+class LocatingLower(lowering.Lower):
+    """Gives a line to each error that a statement raises, when it is lowered or when it runs."""
+
+    error_exits: list[Any]
+    """The blocks through which the latest statement leaves the function if it raises."""
+
     def lower_inst(self, inst: Any) -> None:
         first, known = self.builder.block, len(self.function.blocks)
-        super().lower_inst(inst)
+        try:
+            super().lower_inst(inst)
+        except Exception as error:
+            vars(error)["loc"] = inst.loc
+            raise
+        ordinary = isinstance(inst, numba_ir.Return) or self.generator_info
+        blocks = [] if ordinary else [first, *self.function.blocks[known:]]
+        self.error_exits = [block for block in blocks if isinstance(block.terminator, ir.Ret)]
         files = self.func_ir.func_id.func.__globals__.get("__files__", ())
-        if (
-            isinstance(inst, numba_ir.Return)
-            or self.generator_info
-            or inst.loc.filename not in files
-        ):
-            return
-        for block in [first, *self.function.blocks[known:]]:
-            if isinstance(block.terminator, ir.Ret):
-                self._store_location(block, files.index(inst.loc.filename) * 2**32 + inst.loc.line)
+        for block in self.error_exits if inst.loc.filename in files else ():
+            self._store_location(block, files.index(inst.loc.filename) * 2**32 + inst.loc.line)
 
     def _store_location(self, block: Any, word: int) -> None:
         location = self.module.globals.get(_SYMBOL) or ir.GlobalVariable(
@@ -50,27 +51,3 @@ class _LocatingLower(lowering.Lower):
         inner = builder.load(location)
         unset = builder.icmp_signed("==", inner, _WORD(0))
         builder.store(builder.select(unset, _WORD(word), inner), location)
-
-
-@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
-class _LocatingPass(typed_passes.NativeLowering):
-    _name = "locating_lowering"
-    lowering_class = _LocatingLower
-
-
-@cache
-def locating_compiler(explain: Callable[..., Exception]) -> type:
-    """A pipeline class that raises `explain(error, function)` in place of a compile error."""
-
-    class LocatingCompiler(NopythonCompiler):
-        lowering = _LocatingPass
-
-        def compile_extra(self, func: Any) -> Any:
-            try:
-                return super().compile_extra(func)
-            except errors.ForceLiteralArg:
-                raise
-            except Exception as error:
-                raise explain(error, func) from None
-
-    return LocatingCompiler

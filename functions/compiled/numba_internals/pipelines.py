@@ -12,6 +12,8 @@ class NopythonCompiler(compiler.CompilerBase):
     """Numba's nopython pipeline, with a lowering pass that subclasses may replace."""
 
     lowering: Any = typed_passes.NativeLowering
+    additions: tuple[tuple[Any, Any], ...] = ()
+    """Further passes, each with the one that it follows."""
 
     def define_pipelines(self) -> list[Any]:
         pipeline: Any = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
@@ -19,6 +21,8 @@ class NopythonCompiler(compiler.CompilerBase):
             (self.lowering if each is typed_passes.NativeLowering else each, text)
             for each, text in pipeline.passes
         ]
+        for added, after in self.additions:
+            pipeline.add_pass_after(added, after)
         pipeline.finalize()
         return [pipeline]
 

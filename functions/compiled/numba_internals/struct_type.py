@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, models, register_model, unbox
+from numba.extending import NativeValue, lower_builtin, models, register_model, unbox
 
 SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 _SLOT = ir.IntType(64)
@@ -29,7 +29,12 @@ class StructType(types.Type):
         struct._numba_type_ = self  # Numba's fastest way to find the type of an argument
 
 
+class CallableStructType(StructType):
+    """The type of a plain algorithm's problem, a call of which may end the run by raising."""
+
+
 register_model(StructType)(models.OpaqueModel)
+register_model(CallableStructType)(models.OpaqueModel)
 
 
 @unbox(StructType)
@@ -38,6 +43,15 @@ def _unbox(kind: StructType, struct: Any, c: Any) -> NativeValue:
     pointer = c.pyapi.long_as_voidptr(address)
     c.pyapi.decref(address)
     return NativeValue(pointer)
+
+
+@lower_builtin(CallableStructType, types.VarArg(types.Any))
+def _call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Numba types a call by the overload of `__call__`, but does not use that to generate it."""
+    owner, *arguments = signature.args
+    method = context.typing_context.resolve_getattr(owner, "__call__")
+    call = method.get_call_type(context.typing_context, tuple(arguments), {})
+    return context.get_function(method, call)(builder, values)
 
 
 @infer_getattr

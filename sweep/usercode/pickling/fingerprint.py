@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from functions.introspection import names_used, python_function
+from functions.introspection import arguments_of, names_used, python_function
 from sweep.compat.moved_names import public_name, released_pickle
 from sweep.usercode.runtime.seeding import global_generators, is_generator
 
@@ -42,6 +42,9 @@ def fingerprint(function: Callable[..., Any], name: str, release: int) -> Finger
     core = hashlib.blake2b(digest_size=6)
     for piece in walk.content(function, (name,)):
         core.update(piece)
+    if hasattr(function, "py_func") and [a.name for a in arguments_of(function)[:1]] == ["problem"]:
+        # On a plain algorithm, the decorator and its options can change the last bits of a result.
+        walk.missed.append((repr(sorted(vars(function)["targetoptions"].items())), (name, "njit")))
     rest, is_empty = hashlib.blake2b(digest_size=6), True
     while walk.missed:
         for piece in walk.content(*walk.missed.pop(0)):

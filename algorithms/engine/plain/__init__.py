@@ -1,0 +1,1 @@
+"""Running an algorithm `f(problem, rng, ...)`, in Python or compiled by `@numba.njit`."""
