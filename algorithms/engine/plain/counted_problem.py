@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from threading import get_ident
 from typing import Any, NoReturn
 
 import numpy as np
@@ -21,7 +20,9 @@ from functions import Problem
 from functions.compiled.callbacks import call_back
 from functions.compiled.compiler import direct_kernel, step
 from functions.compiled.loops import unlikely
+from functions.compiled.numba_internals.arrays import STACK_ROW, stack_row
 from functions.compiled.numba_internals.struct_type import CallableStructType
+from functions.compiled.simd import SIMD_WIDTH, store
 from functions.compiled.structs import Row, Struct, Table
 from functions.engine.instance import ROW
 
@@ -70,8 +71,10 @@ class CountedProblem(Struct, kind=CallableStructType):
         self.start_lower[:], self.start_upper[:] = problem.start_bounds
         self.dimensions, self.max_evaluations = n, counter.budget
         self.evaluation_counter, self.next_signal_check = counter, UNLIMITED
-        self._problem, self._shape, self._width, self._thread = problem, (n,), width, get_ident()
+        self._problem, self._shape, self._width = problem, (n,), width
         self._point_kernel, self._batch_kernel = kernels(problem)
+        if width > STACK_ROW:
+            self._point_kernel = lambda counted, point: float(counted.batch(point[None])[0])
         self._failure: BaseException | None = None
 
     @property
@@ -91,9 +94,8 @@ class CountedProblem(Struct, kind=CallableStructType):
                 f"problem(x) takes {self.dimensions} coordinates, not shape {point.shape}; "
                 "for many points, use problem.batch"
             )
-        row = self.padded_point if get_ident() == self._thread else np.zeros(self._width)
         try:
-            return self._point_kernel(self, point, row)
+            return self._point_kernel(self, point)
         except CompiledStop:
             pass
         self._stop()
@@ -123,9 +125,16 @@ def kernels(problem: Problem) -> tuple[Callable[..., float], Callable[..., bool]
     """The compiled code behind `problem(x)` and `problem.batch` in Python."""
     kind, calls_python = CountedProblem.numba_type, problem.instance.is_python
     return (
-        direct_kernel(_evaluate_point, kind, _ANY_POINT, ROW, calls_python=calls_python),
+        direct_kernel(_evaluate_from_python, kind, _ANY_POINT, calls_python=calls_python),
         direct_kernel(_evaluate_rows, kind, types.float64[:, ::1], ROW, calls_python=calls_python),
     )
+
+
+def _evaluate_from_python(problem: CountedProblem, x: Row) -> float:
+    """Each call pads the point in a row of its own, since several threads may be in here."""
+    row = stack_row(len(problem.padded_point))
+    store(row, len(row) - SIMD_WIDTH, 0.0)
+    return _evaluate_point(problem, x, row)
 
 
 @step

@@ -6,8 +6,10 @@ import numpy as np
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
+from numba.np.arrayobj import populate_array
 
 ROW = types.float64[::1]
+STACK_ROW = 256
 
 
 def emit_data_pointer(context: Any, builder: Any, kind: Any, array: Any) -> Any:
@@ -24,6 +26,12 @@ def borrow(row: Any) -> Any:
     return row
 
 
+def stack_row(length: int) -> Any:
+    """A row of at most `STACK_ROW` unset numbers, which lasts until its function returns."""
+    return np.empty(length)
+
+
+type_callable(stack_row)(lambda context: lambda length: ROW)
 type_callable(is_row)(lambda context: lambda row, width: types.boolean)
 type_callable(borrow)(lambda context: lambda row: ROW)
 
@@ -34,6 +42,14 @@ def _lower_is_row(context: Any, builder: Any, signature: Any, values: Any) -> An
         return cgutils.false_bit
     shape = context.make_array(ROW)(context, builder, values[0]).shape
     return builder.icmp_signed("==", builder.extract_value(shape, 0), values[1])
+
+
+@lower_builtin(stack_row, types.int64)
+def _lower_stack_row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    row, item = context.make_array(ROW)(context, builder), values[0].type(8)
+    data = cgutils.alloca_once(builder, context.get_data_type(ROW.dtype), STACK_ROW)
+    populate_array(row, data, values, [item], item, meminfo=None)
+    return row._getvalue()
 
 
 @lower_builtin(borrow, types.Any)

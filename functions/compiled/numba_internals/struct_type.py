@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, lower_builtin, models, register_model, unbox
@@ -39,10 +40,23 @@ register_model(CallableStructType)(models.OpaqueModel)
 
 @unbox(StructType)
 def _unbox(kind: StructType, struct: Any, c: Any) -> NativeValue:
-    address = c.pyapi.object_getattr_string(struct, "_address")
+    address = c.pyapi.object_getattr(struct, _interned(c, "_address"))
     pointer = c.pyapi.long_as_voidptr(address)
     c.pyapi.decref(address)
     return NativeValue(pointer)
+
+
+def _interned(c: Any, text: str) -> Any:
+    """A Python string that is made on first use. Making it anew would treble the cost of a call."""
+    builder, pointer = c.builder, c.pyapi.pyobj
+    kept = cgutils.add_global_variable(builder.module, pointer, "interned")
+    kept.linkage, kept.initializer = "internal", pointer(None)
+    with cgutils.if_unlikely(builder, cgutils.is_null(builder, builder.load(kept))):
+        kind = ir.FunctionType(pointer, [c.pyapi.cstring])
+        intern = cgutils.get_or_insert_function(builder.module, kind, "PyUnicode_InternFromString")
+        letters = c.context.insert_const_string(builder.module, text)
+        builder.store(builder.call(intern, [letters]), kept)
+    return builder.load(kept)
 
 
 @lower_builtin(CallableStructType, types.VarArg(types.Any))
