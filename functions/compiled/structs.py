@@ -4,6 +4,7 @@ Compiled code sees a struct as a single pointer, so passing it costs nothing and
 reference counts. Unlike code that uses a jitclass, code that uses one can be cached on disk.
 """
 
+import ctypes
 import math
 from functools import lru_cache
 from typing import Annotated, Any, ClassVar, get_args, get_type_hints
@@ -22,6 +23,8 @@ UInt64s = Annotated[NDArray[np.uint64], np.uint64, 1]
 Int32s = Annotated[NDArray[np.int32], np.int32, 1]
 
 _ALIGNMENT = 64
+_Place = tuple[int, int, tuple[int, ...]]
+"""An array's slot in the header, its offset in the buffer, and its shape."""
 
 
 class Struct:
@@ -46,7 +49,7 @@ class Struct:
                 _, dtype, rank = get_args(hint)
                 held = types.Array(from_dtype(np.dtype(dtype)), rank, "C")
                 cls._slots += rank
-                setattr(cls, name, _ArrayField(name, slot, dtype, rank))
+                setattr(cls, name, _ArrayField(name, dtype, rank))
             else:
                 held = hint.numba_type
                 setattr(cls, name, _PointerField(name, slot))
@@ -54,30 +57,30 @@ class Struct:
 
     def __init__(self, **shapes: int | tuple[int, ...]) -> None:
         """Allocate zeroed fields. An array with no shape given is empty."""
-        header, offsets, size = _layout(self.numba_type, tuple(shapes.items()))
-        memory = np.zeros(size + _ALIGNMENT, np.uint8)
-        start = -(address := memory.ctypes.data) % _ALIGNMENT
-        self._address = address + start
-        self._bytes = memory.data[start : start + size]
-        self._bytes[: len(header)] = header
-        self._ints = self._bytes.cast("q")
-        self._floats = self._bytes.cast("d")
-        for slot, offset in offsets:
-            self._ints[slot] = self._address + offset
+        header, self._places, size = _layout(self.numba_type, tuple(shapes.items()))
+        memory = np.zeros(size + _ALIGNMENT, np.uint8).data
+        start = -(address := ctypes.addressof(ctypes.c_char.from_buffer(memory))) % _ALIGNMENT
+        self._address = address = address + start
+        self._bytes = memory = memory[start : start + size]
+        memory[: len(header)] = header
+        self._floats, self._ints = memory.cast("d"), (slots := memory.cast("q"))
+        for slot, offset, _ in self._places.values():
+            slots[slot] = address + offset
 
 
 @lru_cache(maxsize=256)
-def _layout(owner: StructType, shapes: tuple[Any, ...]) -> tuple[bytes, list[tuple[int, int]], int]:
-    """The header with the shapes filled in, each array's slot and offset, and the total size."""
-    header, offsets = np.zeros(owner.struct._slots, np.int64), []
+def _layout(owner: StructType, shapes: tuple[Any, ...]) -> tuple[bytes, dict[str, _Place], int]:
+    """The header with the shapes filled in, the place of each array, and the total size."""
+    header, places = np.zeros(owner.struct._slots, np.int64), {}
     end = header.nbytes
     for name, shape in shapes:
         slot, kind = owner.struct._fields[name]
         end += -end % _ALIGNMENT
-        offsets.append((slot, end))
-        header[slot + 1 : slot + 1 + kind.ndim] = shape
-        end += math.prod(np.atleast_1d(shape).tolist()) * kind.dtype.bitwidth // 8
-    return header.tobytes(), offsets, end + -end % _ALIGNMENT
+        lengths = header[slot + 1 : slot + 1 + kind.ndim]
+        lengths[:] = shape
+        places[name] = slot, end, tuple(lengths.tolist())
+        end += math.prod(lengths.tolist()) * kind.dtype.bitwidth // 8
+    return header.tobytes(), places, end + -end % _ALIGNMENT
 
 
 class _ScalarField:
@@ -92,13 +95,12 @@ class _ScalarField:
 
 
 class _ArrayField:
-    def __init__(self, name: str, slot: int, dtype: type, rank: int) -> None:
-        self.name, self.header, self.dtype = name, slice(slot, slot + 1 + rank), dtype
+    def __init__(self, name: str, dtype: type, rank: int) -> None:
+        self.name, self.dtype, self.empty = name, np.dtype(dtype), (0, 0, (0,) * rank)
 
     def __get__(self, struct: Struct, owner: type) -> Any:
-        address, *shape = struct._ints[self.header]
-        offset = address and address - struct._address
-        view = vars(struct)[self.name] = np.ndarray(shape, self.dtype, struct._bytes, offset)
+        _, offset, shape = struct._places.get(self.name, self.empty)
+        view = struct.__dict__[self.name] = np.ndarray(shape, self.dtype, struct._bytes, offset)
         return view
 
 
