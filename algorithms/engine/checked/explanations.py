@@ -55,6 +55,8 @@ _PHRASES = {
     "Append to it in the same function, or use an array",
     "Cannot capture the non-constant value": "compiled code cannot pass on a function that uses "
     "local variables. To sort by values, use np.argsort(values)",
+    "Unsupported iterator found in array comprehension": "compiled code cannot make an array "
+    "straight from this loop. Give the list a name first, or fill np.empty(n)",
     "Unsupported context manager": "compiled code has no `with`, and no files",
 }
 _NO_MESSAGE = (

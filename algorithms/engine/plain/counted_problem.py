@@ -107,7 +107,8 @@ class CountedProblem(Struct, kind=CallableStructType):
             raise ValueError(f"problem.batch takes shape (n, {self.dimensions}), not {shape}")
         rows, values = np.zeros((shape[0], self._width)), np.empty(shape[0])
         rows[:, : shape[1]] = points
-        if self._batch_kernel(self, rows, values):
+        self._batch_kernel(self, rows, values)
+        if self.has_stopped:
             self._stop()
         return values
 
@@ -121,7 +122,7 @@ class CountedProblem(Struct, kind=CallableStructType):
         raise BudgetExhausted
 
 
-def kernels(problem: Problem) -> tuple[Callable[..., float], Callable[..., bool]]:
+def kernels(problem: Problem) -> tuple[Callable[..., float], Callable[..., None]]:
     """The compiled code behind `problem(x)` and `problem.batch` in Python."""
     kind, calls_python = CountedProblem.numba_type, problem.instance.is_python
     return (
@@ -134,7 +135,10 @@ def _evaluate_from_python(problem: CountedProblem, x: Row) -> float:
     """Each call pads the point in a row of its own, since several threads may be in here."""
     row = stack_row(len(problem.padded_point))
     store(row, len(row) - SIMD_WIDTH, 0.0)
-    return _evaluate_point(problem, x, row)
+    value = _evaluate_point(problem, x, row)
+    if unlikely(problem.has_stopped):
+        raise CompiledStop
+    return value
 
 
 @step
@@ -142,17 +146,15 @@ def _evaluate_point(problem: CountedProblem, x: Any, row: Row) -> float:
     _copy(problem, x, row)
     before = problem.evaluation_counter.evaluations
     value = evaluate_point(problem.evaluation_counter, row)
-    if unlikely(_must_stop(problem, before, 1)):
-        raise CompiledStop
+    _after_evaluating(problem, before, 1)
     return value
 
 
 @step
-def _evaluate_rows(problem: CountedProblem, rows: Table, values: Row) -> bool:
-    """Returns whether the algorithm must stop."""
+def _evaluate_rows(problem: CountedProblem, rows: Table, values: Row) -> None:
     before = problem.evaluation_counter.evaluations
     evaluate_rows(problem.evaluation_counter, rows, len(rows), values)
-    return _must_stop(problem, before, len(rows))
+    _after_evaluating(problem, before, len(rows))
 
 
 @step
@@ -164,8 +166,8 @@ def _copy(problem: CountedProblem, x: Any, row: Row) -> None:
 
 
 @step
-def _must_stop(problem: CountedProblem, before: int, count: int) -> bool:
-    """Call what is due after `count` points, and say whether one failed or did not fit."""
+def _after_evaluating(problem: CountedProblem, before: int, count: int) -> None:
+    """Call what is due after `count` points, and note if one failed or did not fit the budget."""
     counter = problem.evaluation_counter
     since = counter.evaluations - problem.iteration_began
     if since >= (1 if count > 1 else _POINTS_PER_ITERATION) and not counter.instance.failed:
@@ -177,8 +179,6 @@ def _must_stop(problem: CountedProblem, before: int, count: int) -> bool:
         call_back(problem.signal_callback)
     if unlikely(counter.instance.failed or counter.evaluations < before + count):
         problem.has_stopped = True
-        return True
-    return False
 
 
 _INLINE: Any = {"strict": False, "jit_options": {"forceinline": True}}
@@ -196,9 +196,14 @@ def _compile_remaining(problem: Any) -> Any:
 
 @overload_method(CallableStructType, "__call__", **_INLINE)
 def _compile_call(problem: Any, x: Any) -> Any:
-    if _rank(x) == 1:
-        return lambda problem, x: _evaluate_point(problem, x, problem.padded_point)
-    return None
+    # This function raises, and no step: an exception from a call would not release x.
+    def call(problem: CountedProblem, x: Row) -> float:
+        value = _evaluate_point(problem, np.asarray(x), problem.padded_point)
+        if unlikely(problem.has_stopped):
+            raise CompiledStop
+        return value
+
+    return call if _rank(x) == 1 else None
 
 
 @overload_method(CallableStructType, "batch", strict=False)
@@ -206,8 +211,9 @@ def _compile_batch(problem: Any, points: Any) -> Any:
     def batch(problem: CountedProblem, points: Table) -> Row:
         rows, values = np.zeros((len(points), len(problem.padded_point))), np.empty(len(points))
         for i in range(len(points)):
-            _copy(problem, points[i], rows[i])
-        if _evaluate_rows(problem, rows, values):
+            _copy(problem, np.asarray(points[i]), rows[i])
+        _evaluate_rows(problem, rows, values)
+        if problem.has_stopped:
             raise CompiledStop
         return values
 

@@ -8,8 +8,8 @@ import ctypes
 from typing import Any
 
 from llvmlite import binding, ir
-from numba.core import lowering
 from numba.core import ir as numba_ir
+from numba.core import lowering
 
 _SYMBOL, _WORD = "pso_sweep_error_location", ir.IntType(64)
 _location = ctypes.c_int64()

@@ -17,8 +17,8 @@ def _along_axis(reduce: Callable[..., Any], a: Any, keepdims: Any) -> Callable[.
 
     def of_lines(a: Any, axis: int, *options: Any) -> Any:
         lines = np.moveaxis(a, axis, -1)
-        shape = lines.shape[:-1]
-        return np.array([reduce(lines[k], *options) for k in np.ndindex(shape)]).reshape(shape)
+        results = [reduce(lines[k], *options) for k in np.ndindex(lines.shape[:-1])]
+        return np.asarray(results).reshape(lines.shape[:-1])
 
     def of_one_line(a: Any, axis: int, *options: Any) -> Any:
         if axis != 0 and axis != -1:
@@ -28,8 +28,14 @@ def _along_axis(reduce: Callable[..., Any], a: Any, keepdims: Any) -> Callable[.
     def keeping_the_axis(a: Any, axis: int, *options: Any) -> Any:
         return np.expand_dims(np.asarray(reduced(a, axis, *options)), axis)
 
-    reduced = register_jitable(of_lines if a.ndim > 1 else of_one_line)
-    return register_jitable(keeping_the_axis) if keeps else reduced
+    reduced = register_jitable(_named_for(reduce, of_lines if a.ndim > 1 else of_one_line))
+    return register_jitable(_named_for(reduce, keeping_the_axis)) if keeps else reduced
+
+
+def _named_for(reduce: Callable[..., Any], closure: Callable[..., Any]) -> Callable[..., Any]:
+    """Cached code is linked by name, so the closures of two reductions must not share one."""
+    closure.__qualname__ += f"_{reduce.__name__}"
+    return closure
 
 
 def _with_axis(function: Any) -> Callable[..., Any]:
@@ -38,7 +44,7 @@ def _with_axis(function: Any) -> Callable[..., Any]:
 
     def compile_reduction(a: Any, axis: Any, keepdims: Any = False) -> Any:
         reduced = _along_axis(function, a, keepdims)
-        return reduced and (lambda a, axis, keepdims=False: reduced(a, axis))
+        return reduced and _named_for(function, lambda a, axis, keepdims=False: reduced(a, axis))
 
     reduction.__name__ = reduction.__qualname__ = function.__name__
     overload(reduction, strict=False, prefer_literal=True)(compile_reduction)

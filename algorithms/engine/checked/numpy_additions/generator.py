@@ -99,12 +99,9 @@ def choice(rng: Generator, a: Any, size: Any = None, replace: bool = True, p: An
 @overload(choice, strict=False)
 def _compile_choice(rng: Any, a: Any, size: Any = None, replace: Any = True, p: Any = None) -> Any:
     is_range = isinstance(a, types.Integer)
-    population = register_jitable((lambda a: a) if is_range else (lambda a: len(a)))
-    element = register_jitable((lambda a, k: k) if is_range else (lambda a, k: a[k]))
-    elements = element if is_range else _elements
-    count = register_jitable(
-        (lambda size: size) if isinstance(size, types.Integer) else lambda size: np.empty(size).size
-    )
+    population = _itself if is_range else len
+    element, elements = (_index, _index) if is_range else (_element, _elements)
+    count = _itself if isinstance(size, types.Integer) else _product
 
     def one(rng: Generator, a: Any, size: Any = None, replace: bool = True, p: Any = None) -> Any:
         return element(a, _indices(rng, population(a), 1, replace, p)[0])
@@ -113,6 +110,26 @@ def _compile_choice(rng: Any, a: Any, size: Any = None, replace: Any = True, p: 
         return elements(a, _indices(rng, population(a), count(size), replace, p).reshape(size))
 
     return one if _is_none(size) else many
+
+
+@register_jitable
+def _itself(number: int) -> int:
+    return number
+
+
+@register_jitable
+def _product(shape: tuple[int, ...]) -> int:
+    return np.prod(np.array(shape))
+
+
+@register_jitable
+def _index(a: int, indices: Any) -> Any:
+    return indices
+
+
+@register_jitable
+def _element(a: Any, index: int) -> Any:
+    return a[index]
 
 
 @register_jitable

@@ -76,6 +76,62 @@ def global_dict(swarm):
     swarm.value[0] = OPTIONS["w"]  # here
 
 
+def replaced_table(swarm):
+    keep = 2
+    swarm.position = swarm.position[:keep]  # here
+
+
+@numba.njit
+def past_the_bounds(problem, rng):
+    problem.lower[problem.dimensions] = 0.0  # here
+
+
+@numba.njit
+def short_point(problem, rng):
+    problem(problem.lower[1:])  # here
+
+
+@numba.njit
+def many_points(problem, rng):
+    problem(problem.start)  # here
+
+
+@numba.njit
+def misspelt_bound(problem, rng):
+    problem(problem.uper)  # here
+
+
+@numba.njit
+def lacking_function(problem, rng):
+    np.tile(problem.lower, 2)  # here
+
+
+@numba.njit
+def lacking_draw(problem, rng):
+    rng.multivariate_normal(problem.lower, problem.start)  # here
+
+
+@numba.njit
+def not_a_step(problem, rng):
+    np.random.uniform(problem.lower, problem.upper)  # here
+
+
+@numba.njit
+def changing_type(problem, rng):
+    best = 0
+    for x in problem.start:
+        best = x
+    return best  # here
+
+
+@numba.njit
+def catching(problem, rng):
+    try:
+        return problem(problem.lower)  # here
+    except Exception:
+        return 0.0
+
+
 @pytest.mark.parametrize(
     ("function", "message"),
     [
@@ -91,6 +147,16 @@ def global_dict(swarm):
         (misspelt_step, "Did you mean evaluate?"),
         (decimal_index, "An index must be an integer"),
         (global_dict, "cannot use OPTIONS, which is a dict"),
+        (replaced_table, "position cannot be replaced"),
+        (past_the_bounds, "index is out of bounds"),
+        (short_point, "a coordinate for each of problem.dimensions"),
+        (many_points, "For many points, use problem.batch"),
+        (misspelt_bound, "Did you mean upper?"),
+        (lacking_function, "no numpy.tile. Broadcast"),
+        (lacking_draw, "Use mean + np.linalg.cholesky"),
+        (not_a_step, "compiled code has no uniform(row, row)"),
+        (changing_type, "best must keep one type"),
+        (catching, "move this call out of `try`"),
     ],
     ids=lambda each: getattr(each, "__name__", ""),
 )
