@@ -13,7 +13,7 @@ import tempfile
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 import numba
 import numpy as np
@@ -77,6 +77,7 @@ def cec() -> list[bool]:
         pairs = {each.name: _swarms(each, dimensions) for each in SUITES["cec2014"]}
         ratios = _ratios(f"s-pso and pygmo's pso in {dimensions} dimensions", pairs)
         met.append(target("  geometric mean", geometric_mean(ratios), least))
+        met.append(target("  median", median(ratios), 6))
         met.append(target("  lowest", min(ratios), 2))
     return met
 

@@ -25,6 +25,7 @@ from benchmarks.plain import algorithms
 from benchmarks.speed import Run, race, target
 from functions.engine.external import external_problem
 from functions.registry import SUITE_FUNCTIONS
+from sweep import steps
 
 LOOPS = algorithms.particle_swarm, algorithms.differential_evolution, algorithms.grey_wolf
 DIMENSIONS, PLAIN_BUDGET, COMPILED_BUDGET, ROUNDS = 30, 3000, 150_000, 11
@@ -78,6 +79,13 @@ def _by_hand(function: Callable[..., Any]) -> Run:
     return run
 
 
+def with_steps(swarm: Any, w: float = 0.7298, c: float = 1.4962) -> None:
+    while steps.next_iteration(swarm):
+        for i in range(swarm.size):
+            steps.fly(swarm, i, w, (c, swarm.best_position[i]), (c, steps.global_best(swarm)))
+            steps.evaluate(swarm, i)
+
+
 def decorator() -> list[bool]:
     met = []
     for function in (*LOOPS, algorithms.whole_array_swarm):
@@ -85,9 +93,11 @@ def decorator() -> list[bool]:
             "plain": _in_a_trial(function, PLAIN_BUDGET),
             "decorated": _in_a_trial(numba.njit(function), COMPILED_BUDGET),
         }
-        costs, _ = race(
-            runs | ({"by hand": _by_hand(function)} if function in LOOPS else {}), ROUNDS
-        )
+        if function in LOOPS:
+            runs["by hand"] = _by_hand(function)
+        if function is algorithms.particle_swarm:
+            runs["with steps"] = _in_a_trial(with_steps, COMPILED_BUDGET)
+        costs, _ = race(runs, ROUNDS)
         print(function.__name__, *(f"{key} {ns:,.0f} ns;" for key, ns in costs.median().items()))
         gain = (costs["plain"] / costs["decorated"]).median()
         if function in LOOPS:

@@ -13,7 +13,7 @@ def particle_swarm(
     v = np.zeros((size, n))
     best = x.copy()
     best_value = np.array([problem(point) for point in x])
-    leader = np.argmin(best_value)
+    leader: Any = np.argmin(best_value)
     while True:
         for i in range(size):
             for d in range(n):

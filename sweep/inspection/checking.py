@@ -93,7 +93,7 @@ def _run_in_child(task: tuple[Any, ...]) -> tuple[list[dict[str, Any]], int]:
 
 def _serve(log: str, seconds: float) -> None:
     from algorithms.engine.contract import each_finding
-    from algorithms.engine.plain.speed_up import could_be_decorated, effect_of_decorator
+    from algorithms.engine.decorator_advice import could_be_decorated, effect_of_decorator
 
     def write(**record: Any) -> None:
         with Path(log).open("a") as file:

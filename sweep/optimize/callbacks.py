@@ -46,18 +46,20 @@ class IterationCallback:
             self.converged = spread <= (self._atol or 0) + (self._tol or 0) * level
         return self.stopped or self.converged
 
-    def ending(self, met_stop_error: bool, out_of_iterations: bool) -> tuple[int, str | None]:
-        """The status of a run that has found a solution, and SciPy's message if one applies."""
+    def ending(self, met_stop_error: bool, spent: str | None) -> tuple[int, str | None]:
+        """The status of a run that has found a solution, and SciPy's message if one applies.
+
+        `spent` names the limit that the run has reached, if any.
+        """
         if self.stopped:
             return 3, "callback function requested stop early"
         if self.converged:
             return 0, "Optimization terminated successfully."
-        if self.has_tolerance and not met_stop_error:
-            spent = (
-                "iterations" if out_of_iterations or self._start_only else "function evaluations"
-            )
+        if not self.has_tolerance or met_stop_error:
+            return 0, None
+        if spent := "iterations" if self._start_only else spent:
             return 4, f"Maximum number of {spent} has been exceeded."
-        return 0, None
+        return 4, "The algorithm ended before the tolerance was met."
 
     def _ask(self, callback: Callable[..., Any], result: Any) -> bool:
         try:

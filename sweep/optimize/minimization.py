@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from algorithms.engine.observer import Observer
-from algorithms.steps.state.outcome import Outcome, Snapshot
+from algorithms.steps.state.outcome import Snapshot
 from functions import Problem
 from functions.engine.external import external_problem
 from functions.engine.problem_options import EQUALITY_TOLERANCE, Constraint, ProblemOptions
@@ -105,7 +105,8 @@ def minimize(
         problem.observer = observer = Observer(callback if callback.needed else None)
         with surroundings(algorithm), scipys_errors():
             outcome = optimizer.run(problem, params, identity.optimizer_seed(f"minimize {number}"))
-        last = observer.snapshot() if observer.snapshot else _without_population(outcome)
+        assert observer.snapshot
+        last = observer.snapshot()
 
         def value(x: Any) -> float:
             return real_number(function(x[None]) if options.vectorized else function(x, **own))
@@ -117,7 +118,7 @@ def minimize(
     result = results.of(last)
     if result.success:
         solved = stop_error is not None and outcome.best_value - keywords["optimum"] <= stop_error
-        status, message = callback.ending(solved, last.iteration == params.get("iterations"))
+        status, message = callback.ending(solved, _spent_limit(last, params, problem))
         results.update(result, success=not status, status=status, message=message or result.message)
     curve = {"curve_evaluations": outcome.curve_evaluations, "curve_values": outcome.curve_values}
     results.update(result, **polisher.fields, seed=number, **curve)
@@ -127,9 +128,11 @@ def minimize(
     return result
 
 
-def _without_population(outcome: Outcome) -> Snapshot:
-    best = outcome.best_value, outcome.best_position, outcome.violation, outcome.evaluations
-    return Snapshot(0, *best, np.empty((0, len(outcome.best_position))), np.empty(0))
+def _spent_limit(last: Snapshot, params: dict[str, Any], problem: Problem) -> str | None:
+    if last.iteration == params.get("iterations"):
+        return "iterations"
+    counter = problem.counter and problem.counter()
+    return "function evaluations" if counter and counter.evaluations >= counter.budget else None
 
 
 def _problem(

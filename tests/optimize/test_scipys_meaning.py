@@ -173,3 +173,12 @@ def test_each_strategy_converges_as_fast_as_scipys(strategy, updating):
         for minimize in (sweep.minimize, differential_evolution)
     )
     assert stats.mannwhitneyu(ours, theirs).pvalue > 0.01 / 24  # Bonferroni's correction
+
+
+def test_an_algorithm_that_ends_by_itself_is_not_said_to_have_spent_its_budget():
+    def once(problem, rng):
+        problem(problem.lower)
+
+    result = sweep.minimize(np.sum, [(0, 1)], once, tol=0.1)
+    assert (result.status, result.nfev) == (4, 1)
+    assert result.message == "The algorithm ended before the tolerance was met."

@@ -206,7 +206,7 @@ def _compile_call(problem: Any, x: Any) -> Any:
     return call if _rank(x) == 1 else None
 
 
-@overload_method(CallableStructType, "batch", strict=False)
+@overload_method(CallableStructType, "batch", **_INLINE)
 def _compile_batch(problem: Any, points: Any) -> Any:
     def batch(problem: CountedProblem, points: Table) -> Row:
         rows, values = np.zeros((len(points), len(problem.padded_point))), np.empty(len(points))

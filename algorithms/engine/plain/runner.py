@@ -64,8 +64,8 @@ def run(
         if not counted.has_stopped:
             raise
     finally:
-        counter._callbacks.clear()  # They refer to the trial, which would wait for the collector.
         counter.batch_callback = counter.iteration_callback = 0
+        counter._callbacks.clear()  # They refer to the trial, which would wait for the collector.
     seconds = time.perf_counter() - start
     problem.raise_failure()
     if counted._failure is not None:  # The algorithm caught it, but the trial has failed.

@@ -8,5 +8,6 @@ them on the tested versions alone. On any other version each process compiles fo
 The others are always needed, and only the version pin in pyproject.toml protects them. Numba has no
 public way to generate code for our types (`vector_type`, `struct_type`, `loop_type`), to handle an
 array's memory (`arrays`), to inspect a compiled function or call it by address in Numba's own
-calling convention (`dispatchers`), or to save its generators' state (`random_state`).
+calling convention (`dispatchers`), to save its generators' state (`random_state`), or to draw an
+integer without allocating (`bounded_integers`).
 """

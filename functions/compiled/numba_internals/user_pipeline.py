@@ -25,7 +25,7 @@ _IN_TRY = (
 
 def _holds_problem(kind: Any) -> bool:
     if isinstance(kind, types.BaseTuple):
-        return any(map(_holds_problem, kind.types))
+        return any(map(_holds_problem, kind.types))  # type: ignore[attr-defined]
     return isinstance(getattr(kind, "this", kind), CallableStructType)
 
 
@@ -38,7 +38,7 @@ class _ReleasingLower(LocatingLower):
 
     def lower_inst(self, inst: Any) -> None:
         super().lower_inst(inst)
-        call = getattr(inst, "value", None)
+        call: Any = getattr(inst, "value", None)
         if getattr(call, "op", None) == "call" and any(
             _holds_problem(self.typeof(each.name)) for each in call.list_vars()
         ):
