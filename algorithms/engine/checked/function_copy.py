@@ -7,7 +7,8 @@ that Numba freezes into it. A cache keyed on that hash cannot go stale.
 import dis
 import hashlib
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
@@ -33,6 +34,8 @@ _CODE_FIELDS = (
     *("co_name", "co_code", "co_names", "co_varnames", "co_freevars", "co_cellvars", "co_flags"),
     *("co_argcount", "co_kwonlyargcount", "co_exceptiontable", "co_firstlineno", "co_linetable"),
 )
+_FROZEN_BYTES = 10**6
+"""Numba copies an array of up to this size into the code, and reads a larger one where it is."""
 
 
 class CompilableCopy:
@@ -45,7 +48,8 @@ class CompilableCopy:
         self._own_package = _package(python_function(function))
         self._digest, self._cacheable = hashlib.sha256(), True
         self._copies: dict[int, Any] = {}
-        self._bindings: list[tuple[Mapping[str, Any], str, Any]] = []
+        self._bindings: list[tuple[Callable[[], Any], Any]] = []
+        self._arrays: list[tuple[Any, bytes]] = []
         self.dispatcher = self._function(function, nogil=True, error_model="numpy")
         # Cached code is linked by name, and two revisions may meet in one process.
         for dispatcher in self._copies.values():
@@ -57,8 +61,13 @@ class CompilableCopy:
         return self._digest.hexdigest() if self._cacheable else None
 
     def is_current(self) -> bool:
-        """False once a helper or a constant has been defined anew, as in a notebook."""
-        return all(scope.get(name) is value for scope, name, value in self._bindings)
+        """False once a helper or a constant has been changed or defined anew, as in a notebook."""
+        return all(read() is value for read, value in self._bindings) and all(
+            array.tobytes() == content for array, content in self._arrays
+        )
+
+    def _watch(self, read: Callable[..., Any], *arguments: Any) -> None:
+        self._bindings.append((partial(read, *arguments), read(*arguments)))
 
     def _hash(self, *facts: Any) -> None:
         self._digest.update(repr(facts).encode())
@@ -68,6 +77,8 @@ class CompilableCopy:
             self._hash("again", list(self._copies).index(id(function)))
             return self._copies[id(function)]
         plain = python_function(function)
+        for part in ("__code__", "__defaults__", "__kwdefaults__"):  # %autoreload replaces these.
+            self._watch(getattr, plain, part)
         helper = bool(self._copies)  # which Python never calls
         if is_jitted(function):
             options = dispatchers.jit_options(function) | options
@@ -96,9 +107,10 @@ class CompilableCopy:
         if helper:  # the algorithm itself is given every argument
             self._value((plain.__defaults__, *(plain.__kwdefaults__ or {}).items()), names)
         for cell, original in zip(cells, plain.__closure__ or (), strict=True):
+            self._watch(getattr, original, "cell_contents")
             cell.cell_contents = self._value(original.cell_contents, names)
         for name in sorted(_globals(code)):
-            self._bindings.append((plain.__globals__, name, plain.__globals__.get(name)))
+            self._watch(plain.__globals__.get, name)
             if name in plain.__globals__:
                 self._hash(name)
                 scope[name] = self._value(plain.__globals__[name], names)
@@ -110,7 +122,9 @@ class CompilableCopy:
             self._hash(value)
         elif isinstance(value, np.ndarray | np.generic):
             self._hash(type(value), value.dtype, value.shape, value.strides)
-            self._digest.update(value.tobytes())
+            self._digest.update(content := value.tobytes())
+            if len(content) <= _FROZEN_BYTES:
+                self._arrays.append((value, content))
         elif type(value) is tuple:
             self._hash("tuple", len(value))
             return tuple(self._value(item, names) for item in value)
@@ -138,7 +152,7 @@ class CompilableCopy:
             if hasattr(module, name):
                 value = getattr(module, name)
                 self._hash(name)
-                self._bindings.append((vars(module), name, vars(module).get(name)))
+                self._watch(vars(module).get, name)
                 setattr(copy, name, self._value(value, names, (*inside, module)))
         self._hash("end")
         return copy

@@ -81,6 +81,29 @@ def test_a_helper_that_is_defined_anew_is_used():
     assert result(scope) == (110, True)
 
 
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ("TABLE[1] = 20.0", 132),
+        ("twice.__defaults__ = (1.0,)", 123),
+        ("twice.__code__ = (lambda x, shift: 0.0).__code__", 110),
+    ],
+)
+def test_a_change_in_place_is_used(change, expected):
+    scope = load()
+    assert result(scope)[0] == 122
+    exec(change, scope)
+    assert result(scope)[0] == expected
+
+
+def test_a_new_value_of_an_enclosing_functions_variable_is_used():
+    def algorithm(out):
+        out[0] = value
+
+    for value in 1.0, 2.0:
+        assert result({"algorithm": algorithm})[0] == value
+
+
 def test_code_that_we_cannot_see_into_is_never_cached():
     wrapped = OTHER.replace("def", "import numba\n@numba.extending.register_jitable\ndef")
     assert [result(load(other=wrapped)) for _ in range(2)] == [(122, True)] * 2
