@@ -15,7 +15,7 @@ from numba.core import compiler_machinery, cpu_options, errors, typed_passes, un
 from functions.compiled.numba_internals.error_locations import LocatingLower
 from functions.compiled.numba_internals.pipelines import NopythonCompiler
 from functions.compiled.numba_internals.struct_type import CallableStructType
-from functions.compiled.numba_internals.substitution import SubstitutionPass
+from functions.compiled.numba_internals.substitution import OperatorLower, SubstitutionPass
 
 _IN_TRY = (
     "compiled code cannot tell the end of the budget from an error, so move this call out of "
@@ -29,7 +29,7 @@ def _holds_problem(kind: Any) -> bool:
     return isinstance(getattr(kind, "this", kind), CallableStructType)
 
 
-class _ReleasingLower(LocatingLower):
+class _ReleasingLower(LocatingLower, OperatorLower):
     _disable_sroa_like_opt = True  # Then each variable has a slot, which is zero unless it is set.
 
     def pre_lower(self) -> None:

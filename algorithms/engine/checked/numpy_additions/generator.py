@@ -101,6 +101,8 @@ def _compile_choice(rng: Any, a: Any, size: Any = None, replace: Any = True, p: 
     is_range = isinstance(a, types.Integer)
     population = _itself if is_range else len
     element, elements = (_index, _index) if is_range else (_element, _elements)
+    if isinstance(getattr(a, "dtype", None), types.Array) or getattr(a, "ndim", 1) > 1:
+        element = _copied_element
     count = _itself if isinstance(size, types.Integer) else _product
 
     def one(rng: Generator, a: Any, size: Any = None, replace: bool = True, p: Any = None) -> Any:
@@ -130,6 +132,11 @@ def _index(a: int, indices: Any) -> Any:
 @register_jitable
 def _element(a: Any, index: int) -> Any:
     return a[index]
+
+
+@register_jitable
+def _copied_element(a: Any, index: int) -> Any:
+    return a[index].copy()
 
 
 @register_jitable

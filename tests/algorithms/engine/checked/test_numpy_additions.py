@@ -91,6 +91,40 @@ def test_what_numpy_refuses_is_refused():
                 function(np.ones((2, 3)), np.random.default_rng(0), case)
 
 
+@pytest.mark.slow
+def test_a_chosen_row_is_a_copy():
+    def overwrite(x, rng):
+        rng.choice(x)[0] = 1.0
+        rng.choice([x[0], x[1]])[0] = 1.0
+
+    x = np.zeros((2, 2))
+    CompilableCopy(overwrite).dispatcher(x, np.random.default_rng(0))
+    assert not x.any()
+
+
+@pytest.mark.slow
+def test_an_array_is_updated_from_a_part_of_itself_as_in_numpy():
+    def update(x):
+        x += x.T
+        x -= x[1]
+        x[0] += x[0, ::-1]
+        x[2, 1:] += x[2, :-1]
+        x[3] += x[0]
+        x[3] += np.asarray(2.0)
+
+    ours, numpys = (np.random.default_rng(0).random((4, 4)) for _ in range(2))
+    CompilableCopy(update).dispatcher(ours)
+    update(numpys)
+    np.testing.assert_array_equal(ours, numpys)
+
+
+def test_a_power_of_integers_is_right_or_refused():
+    power = CompilableCopy(lambda base, exponent: base**exponent).dispatcher
+    assert [power(-2, 3), power(0, 0), power(-1, -3), power(1, -2)] == [-8, 1, -1, 1]
+    with pytest.raises(ValueError, match="Make the base a decimal number"):
+        power(10, -3)
+
+
 def test_other_compiled_code_gains_nothing():
     with pytest.raises(numba.TypingError):
         numba.njit(lambda x: x.mean(axis=0))(np.ones((2, 2)))
