@@ -31,6 +31,10 @@ _FIELDS = {
     "CountedProblem": "batch, lower, upper, dimensions, max_evaluations, evaluations, remaining",
 }
 _LOOP = "Write it as a loop"
+_ONE_TYPE = (
+    "a tuple only if it has elements, all of one type. "
+    "Among decimal numbers write 1.0 for 1, in a grid's lists too"
+)
 _SUBSTITUTES = {
     "tile repeat": "Broadcast, as in row * np.ones((n, 1))",
     "apply_along_axis": "Loop over the rows, or call problem.batch(points)",
@@ -57,6 +61,7 @@ _PHRASES = {
     "local variables. To sort by values, use np.argsort(values)",
     "Unsupported iterator found in array comprehension": "compiled code cannot make an array "
     "straight from this loop. Give the list a name first, or fill np.empty(n)",
+    "getiter with parameters (Tuple(": f"compiled code can loop over {_ONE_TYPE}",
     "Unsupported context manager": "compiled code has no `with`, and no files",
 }
 _NO_MESSAGE = (
@@ -118,6 +123,8 @@ def _lacking(name: str, arguments: str = "") -> str:
 
 
 def _wrong_call(name: str, given: str, steps: Collection[str]) -> str:
+    if name == "getitem" and given.startswith("(") and given.endswith("), int"):
+        return f"compiled code can index {_ONE_TYPE}"
     if name in ("getitem", "setitem", "static_getitem"):
         return f"this indexing does not fit its types: ({given}). An index must be an integer"
     if name in _PROBLEM_CALLS:

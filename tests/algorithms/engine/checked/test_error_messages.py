@@ -125,6 +125,22 @@ def changing_type(problem, rng):
 
 
 @numba.njit
+def mixed_loop(problem, rng, weights=(0.5, 1)):
+    for weight in weights:  # here
+        problem.lower[0] = weight
+
+
+@numba.njit
+def mixed_index(problem, rng, weights=(0.5, 1)):
+    return weights[problem.evaluations]  # here
+
+
+@numba.njit
+def negative_power(problem, rng):
+    return 10**-problem.dimensions  # here
+
+
+@numba.njit
 def catching(problem, rng):
     try:
         return problem(problem.lower)  # here
@@ -156,6 +172,9 @@ def catching(problem, rng):
         (lacking_draw, "Use mean + np.linalg.cholesky"),
         (not_a_step, "compiled code has no uniform(row, row)"),
         (changing_type, "best must keep one type"),
+        (mixed_loop, "write 1.0 for 1"),
+        (mixed_index, "write 1.0 for 1"),
+        (negative_power, "as in 10.0 ** -k"),
         (catching, "move this call out of `try`"),
     ],
     ids=lambda each: getattr(each, "__name__", ""),
