@@ -42,7 +42,7 @@ def fingerprint(function: Callable[..., Any], name: str, release: int) -> Finger
     core = hashlib.blake2b(digest_size=6)
     for piece in walk.content(function, (name,)):
         core.update(piece)
-    if hasattr(function, "py_func") and [a.name for a in arguments_of(function)[:1]] == ["problem"]:
+    if _is_decorated_algorithm(function):
         # On a plain algorithm, the decorator and its options can change the last bits of a result.
         walk.missed.append((repr(sorted(vars(function)["targetoptions"].items())), (name, "njit")))
     rest, is_empty = hashlib.blake2b(digest_size=6), True
@@ -52,6 +52,15 @@ def fingerprint(function: Callable[..., Any], name: str, release: int) -> Finger
             is_empty = False
     parts = {".".join(path): part.hexdigest() for path, part in walk.parts.items()}
     return Fingerprint(core.hexdigest(), b"" if is_empty else rest.digest(), parts)
+
+
+def _is_decorated_algorithm(function: Any) -> bool:
+    """An algorithm's first argument may have any name, but an objective's has no bounds."""
+    names = [each.name for each in arguments_of(function)] if hasattr(function, "py_func") else []
+    if len(names) < 2 or names[0] == "swarm":
+        return False
+    used = set(names_used(function.py_func.__code__))
+    return names[0] == "problem" or bool(used & {"lower", "upper", "dimensions", "batch"})
 
 
 class _ContentWalker:

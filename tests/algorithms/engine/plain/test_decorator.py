@@ -121,9 +121,10 @@ def test_minimize_calls_back_and_stops_alike():
     assert [evaluations for evaluations, _ in follow(decorated)[0]] == [2, 32, 62]
 
 
-def test_the_decorator_is_part_of_the_revision_of_a_script():
+@pytest.mark.parametrize("name", ["problem", "fobj"])
+def test_the_decorator_is_part_of_the_revision_of_a_script(name):
     script = {"__name__": "__main__"}
-    exec("def f(problem, rng): problem(problem.lower)", script)
+    exec(f"def f({name}, rng): {name}({name}.lower)", script)
     kinds = script["f"], numba.njit(script["f"]), numba.njit(fastmath=True)(script["f"])
     assert len({identify(each, "f")[:2] for each in kinds}) == 3
 
