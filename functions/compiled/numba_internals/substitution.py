@@ -155,7 +155,7 @@ def _may_overlap(a: Any, b: Any) -> bool:
 
 
 @register_jitable
-def _extent(array: Any) -> tuple[int, int]:
+def _extent(array: Any) -> tuple[Any, Any]:
     """The address of its first byte, and of the one after its last."""
     start = end = np.int64(array.ctypes.data)
     for axis in range(array.ndim):
