@@ -184,7 +184,7 @@ def is_of(trial, name):
     named = {key: float(value) for key, value in re.findall(r"(\w+)=([\d.e-]+)", name)}
     size, _, budget, stop = trial.setting
     own = {"swarm_size": size, "max_evaluations": budget, "stop_error": stop}
-    return named.items() <= own.items()
+    return name.split()[0] == trial.contender and named.items() <= own.items()
 
 
 def check_tune(case):
