@@ -33,6 +33,16 @@ def arguments_of(function: Callable[..., Any]) -> list[inspect.Parameter]:
     return list(signature.parameters.values()) if signature else []
 
 
+def takes_swarm(function: Callable[..., Any]) -> bool:
+    """Whether an algorithm is written with the steps."""
+    return [argument.name for argument in arguments_of(function)[:1]] == ["swarm"]
+
+
+def has_njit(function: Any) -> bool:
+    """Whether Numba compiles the function in nopython mode. This does not import Numba."""
+    return hasattr(function, "py_func") and not function.targetoptions.get("forceobj")
+
+
 def keywords_of(function: Callable[..., Any]) -> Keywords:
     rest = arguments_of(function)[1:]
     names = [each.name for each in rest if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]

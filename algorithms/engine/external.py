@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from algorithms.engine.algorithm import Algorithm, SwarmAlgorithm
 from algorithms.settings import BUDGET, LIMITS, NEIGHBOURHOODS, SWARM
 from algorithms.steps.state.outcome import Outcome
-from functions.introspection import arguments_of
+from functions.introspection import arguments_of, has_njit, takes_swarm
 from functions.parameters import Parameter, Params
 
 if TYPE_CHECKING:
@@ -45,13 +45,9 @@ class PlainAlgorithm(Algorithm):
         return {name: resolved[name] for name in self.argument_names if name in resolved}
 
 
-def _takes_swarm(function: Callable[..., Any]) -> bool:
-    return [argument.name for argument in arguments_of(function)[:1]] == ["swarm"]
-
-
 def _shared(function: Callable[..., Any]) -> tuple[Parameter, ...]:
     """The parameters that we add to the user's own."""
-    if not _takes_swarm(function):
+    if not takes_swarm(function):
         return (_PLAIN_BUDGET,)
     names = [argument.name for argument in arguments_of(function)]
     return SWARM + tuple(p for name in names for p in NEIGHBOURHOODS.get(name, ()))
@@ -60,7 +56,7 @@ def _shared(function: Callable[..., Any]) -> tuple[Parameter, ...]:
 def own_arguments(function: Callable[..., Any]) -> list[inspect.Parameter]:
     """The parameters that the user declared. Raises TypeError on a wrong signature."""
     arguments = arguments_of(function)
-    if _takes_swarm(function):
+    if takes_swarm(function):
         if any(argument.kind is not argument.POSITIONAL_OR_KEYWORD for argument in arguments):
             raise TypeError("a compiled algorithm takes plain arguments only: no *, / or **")
         return [argument for argument in arguments[1:] if argument.name not in NEIGHBOURHOODS]
@@ -75,7 +71,7 @@ def own_arguments(function: Callable[..., Any]) -> list[inspect.Parameter]:
             f"this one takes ({', '.join(argument.name for argument in arguments)})"
         )
     variadic = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
-    if hasattr(function, "py_func") and any(argument.kind in variadic for argument in arguments):
+    if has_njit(function) and any(argument.kind in variadic for argument in arguments):
         raise TypeError("with @numba.njit, name each argument: Numba takes no * or ** arguments")
     return [argument for argument in arguments[2:] if argument.kind not in variadic]
 
@@ -104,7 +100,7 @@ def external_algorithm(
         "function": function,
         "limits": limits,
     }
-    if _takes_swarm(function):
+    if takes_swarm(function):
         return SwarmAlgorithm(**common)
     named = [argument.name for argument in own_arguments(function)]
     for_kwargs = [key for key in merged if key not in (*named, _PLAIN_BUDGET.name)]

@@ -21,6 +21,7 @@ from typing import TYPE_CHECKING, Any
 from algorithms import Algorithm
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.steps.state.outcome import Outcome
+from functions.introspection import has_njit
 from sweep.errors import InputError, RunError
 from sweep.grid.model import is_user_name
 from sweep.optimize.configuration import configure
@@ -129,7 +130,7 @@ def _serve(log: str, seconds: float) -> None:
 
 def _is_compiled(algorithm: Algorithm) -> bool:
     function = getattr(algorithm, "function", None)
-    return isinstance(algorithm, SwarmAlgorithm) or hasattr(function, "py_func")
+    return isinstance(algorithm, SwarmAlgorithm) or has_njit(function)
 
 
 def _subject(algorithm: str | Callable[..., Any], parameters: dict[str, Any]) -> Subject:

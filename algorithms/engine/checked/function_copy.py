@@ -21,7 +21,7 @@ from algorithms.engine.checked.error_messages import explained
 from algorithms.engine.checked.numpy_additions import substitute
 from functions.compiled.numba_internals import dispatchers
 from functions.compiled.numba_internals.compilation import user_code_options
-from functions.introspection import names_used, nested_code, python_function
+from functions.introspection import names_used, nested_code, python_function, takes_swarm
 
 _ROOT = Path(__file__).parents[3]
 _OUR_FOLDERS = [_ROOT / package for package in ("algorithms", "functions", "sweep")]
@@ -46,6 +46,7 @@ class CompilableCopy:
         self.modules: set[str] = set()
         """The modules of this project whose functions it calls."""
         self._own_package = _package(python_function(function))
+        self._like_python = not takes_swarm(function)
         self._digest, self._cacheable = hashlib.sha256(), True
         self._copies: dict[int, Any] = {}
         self._bindings: list[tuple[Callable[[], Any], Any]] = []
@@ -89,7 +90,9 @@ class CompilableCopy:
         if "objmode" in names:  # Some of its calls stay Python's, and we cannot tell which.
             self._cacheable = False
             return function if helper and is_jitted(function) else _jit_unchanged(plain)
-        code, scope = plain.__code__, {"__name__": __name__, "__files__": self.files}
+        code = plain.__code__
+        scope: dict[str, Any] = {"__name__": __name__, "__files__": self.files}
+        scope["__like_python__"] = self._like_python
         cells = tuple(CellType() for _ in code.co_freevars)
         copy = FunctionType(code, scope, plain.__name__, plain.__defaults__, cells)
         copy.__kwdefaults__ = plain.__kwdefaults__

@@ -8,7 +8,6 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.extending import is_jitted
 
 from algorithms.engine.batches import attach_batch_callback, recording_kernel
 from algorithms.engine.observer import watch
@@ -16,7 +15,7 @@ from algorithms.engine.plain.counted_problem import BudgetExhausted, CountedProb
 from algorithms.steps.state.evaluation_counter import guarded_callback, new_counter, outcome_of
 from algorithms.steps.state.outcome import Outcome
 from functions import Problem
-from functions.introspection import arguments_of
+from functions.introspection import arguments_of, has_njit
 from functions.parameters import Params
 
 _SIGNAL_SECONDS = 0.02
@@ -48,7 +47,7 @@ def run(
     if problem.observer:
         nobody = np.empty((0, problem.dimensions)), np.empty(0)
         watch(counter, problem, lambda: (counted.observed_iteration, *nobody))
-    if is_jitted(function):
+    if has_njit(function):
         _let_python_handle_signals(counted)
     else:
         for part in problem.wrapper.parts if problem.wrapper else [problem.instance]:
@@ -77,7 +76,7 @@ def run(
 
 def _bind(function: Callable[..., Any], arguments: Params) -> Bound:
     """The function with its own arguments filled in, and compiled for their types if decorated."""
-    if not is_jitted(function):
+    if not has_njit(function):
         return partial(function, **arguments)
     from algorithms.engine.checked.compilation import argument_type, compiled_for
 

@@ -9,13 +9,8 @@ TESTED_VERSIONS = ("0.68.",)
 IS_TESTED = numba.__version__.startswith(TESTED_VERSIONS)
 
 if IS_TESTED:
-    from functions.compiled.numba_internals import (
-        disk_cache,
-        error_locations,
-        pipelines,
-        step_cache,
-        user_pipeline,
-    )
+    from functions.compiled.numba_internals import disk_cache, pipelines, step_cache
+    from functions.compiled.numba_internals.user_code import error_locations, pipeline
 
 
 def step_options(returns_array: bool = False) -> dict[str, Any]:
@@ -52,7 +47,7 @@ def user_code_options(
     return {
         "no_cfunc_wrapper": from_python,
         "no_cpython_wrapper": not from_python,
-        "pipeline_class": user_pipeline.user_compiler(explain, substitute),
+        "pipeline_class": pipeline.user_compiler(explain, substitute),
     }
 
 

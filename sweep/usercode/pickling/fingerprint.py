@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from functions.introspection import arguments_of, names_used, python_function
+from functions.introspection import arguments_of, has_njit, names_used, python_function, takes_swarm
 from sweep.compat.moved_names import public_name, released_pickle
 from sweep.usercode.runtime.seeding import global_generators, is_generator
 
@@ -56,8 +56,8 @@ def fingerprint(function: Callable[..., Any], name: str, release: int) -> Finger
 
 def _is_decorated_algorithm(function: Any) -> bool:
     """An algorithm's first argument may have any name, but an objective's has no bounds."""
-    names = [each.name for each in arguments_of(function)] if hasattr(function, "py_func") else []
-    if len(names) < 2 or names[0] == "swarm":
+    names = [each.name for each in arguments_of(function)] if has_njit(function) else []
+    if len(names) < 2 or takes_swarm(function):
         return False
     used = set(names_used(function.py_func.__code__))
     return names[0] == "problem" or bool(used & {"lower", "upper", "dimensions", "batch"})

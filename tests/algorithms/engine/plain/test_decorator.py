@@ -129,6 +129,14 @@ def test_the_decorator_is_part_of_the_revision_of_a_script(name):
     assert len({identify(each, "f")[:2] for each in kinds}) == 3
 
 
+@pytest.mark.slow
+def test_object_mode_stays_python():
+    def in_object_mode(problem, rng):
+        problem(np.tile(rng.random(), problem.dimensions))
+
+    assert run(numba.jit(forceobj=True)(in_object_mode), own()) == run(in_object_mode, own())
+
+
 def test_variable_keywords_are_refused():
     with pytest.raises(sweep.InputError, match="name each argument"):
         sweep.minimize(bowl, [(0, 1)], numba.njit(lambda problem, rng, **rest: None))

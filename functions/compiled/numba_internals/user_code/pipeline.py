@@ -12,10 +12,11 @@ from llvmlite import ir
 from numba import types
 from numba.core import compiler_machinery, cpu_options, errors, typed_passes, untyped_passes
 
-from functions.compiled.numba_internals.error_locations import LocatingLower
 from functions.compiled.numba_internals.pipelines import NopythonCompiler
 from functions.compiled.numba_internals.struct_type import CallableStructType
-from functions.compiled.numba_internals.substitution import OperatorLower, SubstitutionPass
+from functions.compiled.numba_internals.user_code.error_locations import LocatingLower
+from functions.compiled.numba_internals.user_code.operators import OperatorLower
+from functions.compiled.numba_internals.user_code.substitution import SubstitutionPass
 
 _IN_TRY = (
     "compiled code cannot tell the end of the budget from an error, so move this call out of "

@@ -1,0 +1,1 @@
+"""Compiling users' algorithms: errors with lines, additions to NumPy, and arrays that are freed."""
