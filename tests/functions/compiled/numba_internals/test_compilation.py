@@ -49,5 +49,5 @@ def test_an_unknown_version_is_bitwise_identical(tmp_path, pairs):
     assert pairs and fingerprints == {pair: STORED[pair] for pair in pairs}
     assert "Did you mean position?" in message
     assert "compilation" in loaded
-    assert not {"disk_cache", "step_cache", "pipelines", "error_locations"} & set(loaded)
+    assert not {"disk_cache", "step_cache", "pipelines", "user_code"} & set(loaded)
     assert not list(tmp_path.rglob("*.nbc"))
