@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 
-from cluster.slurm.commands import run_command
+from cluster.slurm.commands import TIMEOUT_SECONDS, run_command
 from cluster.work import ClusterError
 
 MAX_NODES = 10_000
@@ -14,18 +14,22 @@ _REFUSED = {
     **dict.fromkeys(["--time", "-t"], "give --time to sweep"),
     **dict.fromkeys(["--array", "-a"], "one job runs the whole grid"),
     "--wrap": "the job runs the grid",
+    **dict.fromkeys(["--quiet", "-Q"], "it would hide the job's id"),
 }
-_RESOURCE_OPTIONS = (
-    "--cpus-per-",
-    "-c",
-    "--ntasks",
-    "-n",
-    "--mincpus",
-    "--oversubscribe",
-    "-s",
-    "--exclusive",
+_SIZE_OPTION = re.compile(
+    r"-[cns]|--(cpus-per-|ntasks(?!-per-(core|socket))|mincpus|oversubscribe|exclusive)"
+    r"|--tres-per-task=(.*,)?cpu\b"
 )
-"""Options by which a user asks for something other than whole nodes."""
+"""Options by which a user asks for something other than whole nodes.
+
+The tasks of a core or a socket are only upper limits: alone, they would get one CPU a node.
+"""
+
+
+class JobId(str):
+    """A job's id, which also knows its cluster if sbatch was told to choose one."""
+
+    cluster: str | None = None
 
 
 def seconds_in(time: str) -> int | None:
@@ -46,12 +50,12 @@ def job_options(name: str, nodes: int, time: str, extra: Iterable[str]) -> list[
             f"--time must be MINUTES, HOURS:MINUTES:SECONDS or DAYS-HOURS, not {time!r}."
         )
     user_options = _joined(extra)
-    sets_resources = any(option.startswith(_RESOURCE_OPTIONS) for option in user_options)
+    sets_size = any(map(_SIZE_OPTION.match, user_options))
     return [
         "--job-name=sweep-" + re.sub(r"[^\w.-]", "_", name)[:60],
         f"--nodes={nodes}",
         f"--time={time}",
-        *([] if sets_resources else ["--exclusive"]),
+        *([] if sets_size else ["--exclusive"]),
         "--requeue",
         "--no-kill",  # The job outlives the loss of any node but its first.
         "--open-mode=append",
@@ -88,18 +92,24 @@ def _quoted(option: str) -> str:
     return '"' + re.sub(r'(["\\])', r"\\\1", option) + '"'
 
 
-def queue(options: Sequence[str], text: str) -> str:
-    """Returns the job's id. The options are given again: SBATCH_ variables outrank a script's."""
-    answer = run_command("sbatch", "--parsable", *options, script=text)
-    if not (found := re.search(r"^(\d+)(;\S+)?$", answer, re.MULTILINE)):
+def queue(options: Sequence[str], text: str) -> JobId:
+    """Queue the script. Its options are given again: SBATCH_ variables outrank a script's."""
+    timeout = None if {"--wait", "-W"} & set(options) else TIMEOUT_SECONDS
+    answer = run_command("sbatch", "--parsable", *options, script=text, timeout=timeout)
+    if not (found := re.search(r"^(\d+)(?:;(\S+))?$", answer, re.MULTILINE)):
         raise ClusterError(f"sbatch queued no job. {answer}".strip())
-    return found[1]
+    job = JobId(found[1])
+    job.cluster = found[2]
+    return job
 
 
 def seconds_left() -> int | None:
     """The time until this process's job reaches its limit; None if it has none."""
     job = os.environ["SLURM_JOB_ID"]
-    return seconds_in(run_command("squeue", "--noheader", f"--jobs={job}", "--format=%L"))
+    answer = run_command("squeue", "--noheader", f"--jobs={job}", "--format=%L")
+    if (seconds := seconds_in(answer)) is None and answer != "UNLIMITED":
+        raise ClusterError(f"squeue gave {answer!r} as the time that job {job} has left")
+    return seconds
 
 
 def requeue() -> None:

@@ -10,10 +10,9 @@ from pathlib import Path
 import psutil
 
 from cluster.cleanup import run_and_clean_up
-from cluster.cpus import given_cpus
 from cluster.ray import local
 from cluster.ray.remote import endpoint
-from cluster.slurm.allocation import address_toward
+from cluster.slurm.allocation import address_toward, node_cpus
 
 
 def main() -> None:
@@ -35,7 +34,8 @@ def _serve(head: str, folder: Path) -> None:
         for descriptor in (1, 2):
             os.dup2(ray_output.fileno(), descriptor)
         try:
-            local.start_node(folder, given_cpus(), address_toward(endpoint(head)[0]), head)
+            cpus = node_cpus(name, lambda warning: print(warning, file=report, flush=True))
+            local.start_node(folder, cpus, address_toward(endpoint(head)[0]), head)
         except Exception as error:
             problem = f"cannot join Ray at {head}: {error}{local.error_logs(folder)}"
         else:

@@ -90,7 +90,8 @@ def submit(
     if dry_run:
         return
     if address is None:
-        commands = f"  squeue --jobs {job}\n  scancel {job}"
+        cluster = f" -M {shlex.quote(name)}" if (name := getattr(job, "cluster", None)) else ""
+        commands = f"  squeue{cluster} --jobs {job}\n  scancel{cluster} {job}"
     else:
         target = shlex.join(["--address", address, job])
         commands = f"  ray job logs --follow {target}\n  ray job stop {target}"

@@ -10,7 +10,9 @@ import zlib
 import pytest
 
 import sweep
-from cluster.slurm.batch import seconds_in
+from cluster import ClusterError
+from cluster.slurm import allocation
+from cluster.slurm.batch import job_options, seconds_in, seconds_left
 from sweep.submission import slurm_job
 from tests.support.sweeps import cli, grid_file
 
@@ -66,6 +68,7 @@ def test_options_that_are_not_ours_go_to_sbatch(tmp_path, capsys):
         ("--slurm --time 5 --nodes 0", "--nodes must be"),
         ("--slurm --time 5 -N3", "give --nodes to sweep"),
         ("--slurm --time 5 --array=1-3", "one job runs the whole grid"),
+        ("--slurm --time 5 --quiet", "hide the job's id"),
         ("--slurm --time 5 --mem=1G other.sh", "'other.sh' is not an option"),
         ("--slurm --time 5 --comment=a\ntouch", "one line of text"),
         ("--slurm --time 5 --set trials=-1", "trials"),
@@ -94,3 +97,64 @@ def test_times_are_read_as_sbatch_s_manual_says():
     times = {"90": 5400, "1:30": 90, "2:00:01": 7201, "1-2": 93600, "1-0:1": 86460}
     times |= {"2-0:0:5": 172805, "UNLIMITED": None, "1:2:3:4": None, "": None}
     assert {time: seconds_in(time) for time in times} == times
+
+
+@pytest.mark.parametrize(
+    ("option", "whole_nodes"),
+    [
+        ("--ntasks-per-core=1", True),
+        ("--ntasks-per-socket=8", True),
+        ("--tres-per-task=gres/gpu:1", True),
+        ("--comment=-c", True),
+        ("--ntasks-per-node=8", False),
+        ("--ntasks=8", False),
+        ("-n8", False),
+        ("--tres-per-task=cpu=4", False),
+    ],
+)
+def test_a_job_takes_whole_nodes_unless_it_is_given_a_size(option, whole_nodes):
+    assert ("--exclusive" in job_options("name", 1, "5", [option])) == whole_nodes
+
+
+@pytest.fixture
+def answer(tmp_path, monkeypatch):
+    """Puts on the PATH a command that prints the given text."""
+    monkeypatch.setenv("PATH", str(tmp_path))
+
+    def install(command, text):
+        (tmp_path / command).write_text(f"#!/bin/sh\necho '{text}'\n")
+        (tmp_path / command).chmod(0o700)
+
+    return install
+
+
+@pytest.mark.parametrize(("printed", "flag"), [("42", ""), ("42;west", " -M west")])
+def test_the_hints_name_the_cluster_that_took_the_job(tmp_path, capsys, answer, printed, flag):
+    answer("sbatch", printed)
+    arguments = [grid_file(tmp_path), "--slurm", "--time=5", "--out", tmp_path / "out"]
+    code, job, hints = cli(capsys, "submit", *arguments)
+    assert (code, job) == (0, "42\n")
+    assert f"  squeue{flag} --jobs 42\n  scancel{flag} 42\n" in hints
+
+
+def test_only_unlimited_means_that_a_job_has_no_time_limit(answer, monkeypatch):
+    monkeypatch.setenv("SLURM_JOB_ID", "42")
+    answer("squeue", "UNLIMITED")
+    assert seconds_left() is None
+    for text in ("", "NOT_SET"):
+        answer("squeue", text)
+        with pytest.raises(ClusterError, match="time that job 42 has left"):
+            seconds_left()
+
+
+def test_a_launch_is_warned_of_the_cpus_that_it_leaves_idle(answer, monkeypatch):
+    answer("scontrol", "a b c")
+    monkeypatch.setenv("SLURM_JOB_NODELIST", "a,b,c")
+    monkeypatch.setattr(allocation, "given_cpus", lambda: 2)
+    monkeypatch.setenv("SLURM_JOB_CPUS_PER_NODE", "72(x2),1")
+    warnings = []
+    assert [allocation.node_cpus(name, warnings.append) for name in "bc"] == [2, 1]
+    assert len(warnings) == 1 and "node b this launch gets 2 of the 72 CPUs" in warnings[0]
+    assert "gets 2 of the 145 CPUs" in allocation.local_warning()
+    monkeypatch.delenv("SLURM_JOB_CPUS_PER_NODE")
+    assert allocation.local_warning() is None
