@@ -1,32 +1,32 @@
-"""Reading the CEC suites' shifts, rotations and shuffles from the files that minionpy installs.
+"""Reading the CEC suites' shifts, rotations and shuffles from the organisers' files.
 
-We run none of its code. The numbers that a function uses must match our checksum of them.
+The numbers that a function uses must match our checksum of them, wherever the files come from.
 """
 
 import hashlib
 import json
+import os
 import struct
 import zlib
 from functools import cache
 from importlib.resources import files
-from importlib.util import find_spec
-from pathlib import Path
+from importlib.resources.abc import Traversable
 
+from functions.suites.cec import sources
 from functions.suites.declaration import MissingData
 
-_INSTALL = "pip install 'pso-sweep[suites]'"
+MAX_FILE_BYTES = 8 << 20
+"""The largest official file has 2.5 MB."""
+_ARCHIVES = {
+    2014: "cec14-c-code.zip from github.com/P-N-Suganthan/CEC2014",
+    2017: "CEC17_fast_pow-C++.zip from github.com/P-N-Suganthan/CEC2017-BoundContrained",
+    2022: "CEC2022.zip from github.com/P-N-Suganthan/2022-SO-BO",
+}
 
 
-def installed() -> Path:
-    spec = find_spec("minionpy")
-    if spec is None or not spec.submodule_search_locations:
-        raise MissingData(f"the CEC suites need their data files: {_INSTALL}")
-    return Path(spec.submodule_search_locations[0], "cec_input_data")
-
-
-def read(folder: Path, number: int, n: int, count: int, shuffled: bool) -> bytes:
+def read(folder: Traversable, number: int, n: int, count: int, shuffled: bool) -> bytes:
     """`count` shifts, then as many matrices and, if `shuffled`, shuffles, as doubles."""
-    lines = (folder / f"shift_data_{number}.txt").read_bytes().splitlines()
+    lines = _content(folder / f"shift_data_{number}.txt").splitlines()
     words = [word for line in lines[:count] for word in line.split()[:n]]
     words += _first(count * n * n, folder / f"M_{number}_D{n}.txt")
     if shuffled:
@@ -34,8 +34,18 @@ def read(folder: Path, number: int, n: int, count: int, shuffled: bool) -> bytes
     return struct.pack(f"<{len(words)}d", *map(float, words))
 
 
-def _first(count: int, path: Path) -> list[bytes]:
-    return path.read_bytes().split(maxsplit=count)[:count]
+def _first(count: int, path: Traversable) -> list[bytes]:
+    return _content(path).split(maxsplit=count)[:count]
+
+
+def _content(path: Traversable) -> bytes:
+    if not path.is_file():
+        raise ValueError(f"there is no {path.name}")
+    with path.open("rb") as file:
+        content = file.read(MAX_FILE_BYTES + 1)
+    if len(content) > MAX_FILE_BYTES:
+        raise ValueError(f"{path.name} is larger than {MAX_FILE_BYTES >> 20} MB")
+    return content
 
 
 def checksum(numbers: bytes) -> str:
@@ -50,15 +60,37 @@ def _checksums() -> dict[str, dict[str, str]]:
 @cache
 def packed(year: int, number: int, n: int, count: int, shuffled: bool) -> bytes:
     """What `read` gives, checked and compressed. Most of a matrix is zeros."""
-    name, folder = f"cec{year}-f{number}", installed() / f"input_data_{year}"
     try:
-        numbers = read(folder, number, n, count, shuffled)
+        return zlib.compress(_official(year, number, n, count, shuffled), 1)
+    except MissingData as error:
+        sources.folders_in.cache_clear()  # The user may add the files, and try again.
+        raise MissingData(f"CEC {year} needs its data files, but {error}. {_help(year)}") from None
+
+
+def _official(year: int, number: int, n: int, count: int, shuffled: bool) -> bytes:
+    """The numbers from the first folder that has the right ones."""
+    if not (places := sources.places()):
+        raise MissingData("none are installed")
+    if not (folders := [folder for place in places for folder in sources.folders_in(place)]):
+        raise MissingData(f"there are none in {places[0]}")
+    name, faults = f"cec{year}-f{number}", []
+    # A folder that is named for the year is the likeliest, and its fault the one to report.
+    for folder in sorted(folders, key=lambda each: -str(each).rfind(str(year)[2:])):
+        try:
+            with folder.open() as opened:
+                numbers = read(opened, number, n, count, shuffled)
+        except Exception as error:  # Each of zip's compression methods has errors of its own.
+            faults.append(f"{folder} cannot be read ({error})")
+            continue
         if checksum(numbers) == _checksums()[name][str(n)]:
-            return zlib.compress(numbers, 1)
-        fault = "do not match our checksum of the official ones"
-    except (OSError, ValueError) as error:
-        fault = f"cannot be read ({error})"
-    raise MissingData(
-        f"the data of {name} in {n} dimensions, in {folder}, {fault}. "
-        f"Restore them: pip uninstall minionpy, then {_INSTALL}"
+            return numbers
+        faults.append(f"{folder} do not match our checksum of the official ones")
+    raise MissingData(f"those of {name} in {n} dimensions in {faults[0]}")
+
+
+def _help(year: int) -> str:
+    unset = f"unset {sources.VARIABLE} and " if os.environ.get(sources.VARIABLE) else ""
+    return (
+        f"Either {unset}install them afresh with pip install 'pso-sweep[suites]', or download "
+        f"{_ARCHIVES[year]}, and set {sources.VARIABLE} to that file or to a folder that holds it."
     )

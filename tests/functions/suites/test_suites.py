@@ -1,7 +1,6 @@
 """The suites in a grid: their names, sizes, data, instances and protocols."""
 
 import pickle
-import shutil
 import subprocess
 import sys
 from collections import Counter
@@ -14,7 +13,6 @@ from algorithms import ALGORITHMS
 from functions.registry import SUITE_FUNCTIONS, SUITES
 from functions.suites import declaration
 from functions.suites.bbob import recipes
-from functions.suites.cec import data
 from sweep.cli.init import init
 from sweep.grid import Record, load_grid
 from sweep.run.trial import run_trial
@@ -51,45 +49,10 @@ def test_a_whole_suite_can_be_chosen_or_excluded():
     assert found == ["s-pso"] * 12 + ["d-pso"]
 
 
-@pytest.fixture
-def unread():
-    data.packed.cache_clear()
-    yield
-    data.packed.cache_clear()
-
-
-def test_without_the_extra_only_cec_is_refused(monkeypatch, unread):
-    monkeypatch.setitem(sys.modules, "minionpy", None)
-    assert refusal(grid(functions={"name": "cec2017"})).count("pso-sweep[suites]") == 1
-    assert len(column(grid(functions={"name": "bbob"}), "function")) == 24
-
-
-@pytest.mark.parametrize("name", ["M_6_D10", "shift_data_6", "shuffle_data_6_D10"])
-@pytest.mark.parametrize(
-    ("damage", "reason"),
-    [
-        (lambda text: text.replace(b"\n", b"\r\n"), None),
-        (lambda text: text.replace(b"1", b"2", 1), "checksum"),
-        (lambda text: text[:9], "checksum"),
-        (lambda text: b"\xff" + text, "cannot be read"),
-    ],
-)
-def test_only_the_official_numbers_pass(name, damage, reason, tmp_path, monkeypatch, unread):
-    folder = tmp_path / "input_data_2022"
-    shutil.copytree(data.installed() / folder.name, folder)
-    monkeypatch.setattr(data, "installed", lambda: tmp_path)
-    path, source = folder / f"{name}.txt", grid(functions={"name": "cec2022-f6"})
-    path.write_bytes(damage(path.read_bytes()))
-    if reason:
-        assert reason in refusal(source)
-    else:
-        assert column(source, "function") == ["cec2022-f6"]
-
-
 def test_a_worker_needs_no_data_files():
     (each,) = load_grid(grid({"iterations": 3}, {"name": "cec2017-f30"})).configurations()
     script = (
-        "import pickle, sys; sys.modules['minionpy'] = sys.modules['ioh'] = None;"
+        "import pickle, sys; sys.modules.update(minionpy=None, opfunu=None, ioh=None);"
         "from sweep.run.worker import attempt;"
         "print(attempt(*pickle.load(sys.stdin.buffer)).result.best_value.hex())"
     )

@@ -1,18 +1,24 @@
 """Every function against code that we did not write."""
 
 import csv
+import platform
 import zlib
+from importlib import import_module
 from pathlib import Path
 
-import cocoex
 import ioh
-import minionpy
 import numpy as np
 import pytest
 
 from functions.registry import SUITE_FUNCTIONS, SUITES
 from functions.suites.cec.definitions import singles
 from sweep.compat.ioh_functions import F7_PLATEAU, WRONG
+
+
+def oracle(name):
+    """Neither has a wheel for Linux on ARM, where the fingerprints hold the values instead."""
+    return pytest.importorskip(name) if platform.machine() == "aarch64" else import_module(name)
+
 
 CEC = [name for name in SUITE_FUNCTIONS if name.startswith("cec")]
 BBOB = [function.name for function in SUITES["bbob"]]
@@ -44,7 +50,7 @@ def test_cec_is_the_organisers_code(name):
     function, rng = SUITE_FUNCTIONS[name], np.random.default_rng(0)
     for n in function.sizes:
         problem, x = function.build({"dimensions": n}), points(100, shifts(function, n), rng)
-        theirs = getattr(minionpy, f"CEC{function.year}Functions")(function.number, n)
+        theirs = getattr(oracle("minionpy"), f"CEC{function.year}Functions")(function.number, n)
         assert problem.optimum == theirs.f_opt
         assert_agrees(problem, x, theirs(x.tolist()))
 
@@ -71,13 +77,13 @@ def test_the_optimum_of_cec2017_f9_is_in_the_bounds_though_not_at_the_shift():
         )
         assert problem(best) == 900 < problem(numbers[:n])
         assert max(abs(best)) < 100
-        assert_agrees(problem, x, minionpy.CEC2017Functions(9, n)(x.tolist()))
+        assert_agrees(problem, x, oracle("minionpy").CEC2017Functions(9, n)(x.tolist()))
 
 
 def test_a_composition_is_a_plain_mean_where_every_weight_underflows():
     x = np.full((1, 10), 1e4)
     problem = SUITE_FUNCTIONS["cec2017-f22"].build({"dimensions": 10})
-    assert_agrees(problem, x, minionpy.CEC2017Functions(22, 10)(x.tolist()))
+    assert_agrees(problem, x, oracle("minionpy").CEC2017Functions(22, 10)(x.tolist()))
 
 
 @pytest.mark.parametrize("name", BBOB)
@@ -86,7 +92,7 @@ def test_bbob_is_cocos(name):
     for n in (2, 3, 5, 10, 20, 40):
         for instance in (1, 2, 15, 80, 100_000):
             problem = function.build({"dimensions": n, "instance": instance})
-            theirs = cocoex.BareProblem("bbob", function.number, n, instance)
+            theirs = oracle("cocoex").BareProblem("bbob", function.number, n, instance)
             assert problem.optimum == pytest.approx(theirs.best_value(), abs=1e-11)
             x = points(5, [theirs.best_parameter()], rng)
             assert_agrees(problem, x, [theirs(row) for row in x])
