@@ -1,5 +1,5 @@
 # One image for a cluster's head, its workers and the launcher. See docs/cluster.md.
-# The base needs Python 3.11 or later with venv, and bash.
+# The base needs Python 3.11 to 3.14 with venv, and bash.
 ARG BASE_IMAGE=python:3.11-slim
 
 FROM ${BASE_IMAGE} AS build

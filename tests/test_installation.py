@@ -4,7 +4,6 @@ Downloads the dependencies, so it needs a package index.
 """
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -18,6 +17,7 @@ from tests.support.grids import write
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[1]
+PYTHONS = ["3.11", "3.12", "3.13", "3.14"]
 PROJECT = {
     "functions.py": "import cluster\ndef f(x): return float(x @ x) + cluster.FLOOR",
     "cluster.py": "FLOOR = 5",
@@ -40,8 +40,8 @@ def pythons():
     found = {sys.version_info.minor: Path(sys.executable)}
     for folder in [*map(Path, os.get_exec_path()), *pyenv.glob("versions/*/bin")]:
         for path in folder.glob("python3.*") if folder.name != "shims" else ():
-            if (minor := re.fullmatch(r"python3\.(\d+)", path.name)) and int(minor[1]) >= 11:
-                found.setdefault(int(minor[1]), path)
+            if path.name.removeprefix("python") in PYTHONS:
+                found.setdefault(int(path.suffix[1:]), path)
     return [pytest.param(found[n], id=f"3.{n}") for n in sorted({min(found), max(found)})]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.slurm.testbed import NODES, Slurm
+from tests.slurm.testbed import NODES, ROOTS, Slurm
 from tests.support.clusters import unknown_ray_version, wait_until
 from tests.support.throttled import ThrottledSweep, hosts
 
@@ -17,9 +17,9 @@ pytestmark = pytest.mark.slurm
 AWKWARD = 'it\'s $(touch pwned) `touch pwned`; "#é" \\'
 
 
-@pytest.fixture(scope="module")
-def testbed():
-    with Slurm() as slurm:
+@pytest.fixture(scope="module", params=ROOTS)
+def testbed(request):
+    with Slurm(request.param) as slurm:
         yield slurm
 
 
@@ -42,7 +42,8 @@ def throttle(tmp_path):
 
 def submit(slurm, throttle, grid, out, *options):
     command = [sys.executable, "-m", "sweep", "submit", grid, "--slurm", "--out", out, *options]
-    return slurm.login.run(*command, cwd=throttle.parent, THROTTLE=str(throttle)).stdout.strip()
+    variables = {"THROTTLE": str(throttle), "SQUEUE_PARTITION": "other"}
+    return slurm.login.run(*command, cwd=throttle.parent, **variables).stdout.strip()
 
 
 def log(folder, job):
@@ -133,13 +134,16 @@ def test_two_jobs_share_nodes_and_nothing_else(slurm, throttle, tmp_path):
     assert [slurm.machines[node].unroutable() for node in NODES] == [0, 0]
 
 
-def test_a_job_spans_two_nodes_on_an_untested_version_of_ray(
+def test_a_job_uses_every_cpu_of_two_nodes_on_an_untested_version_of_ray(
     slurm, throttle, tmp_path, monkeypatch
 ):
     throttled, out = ThrottledSweep(tmp_path, 2000), tmp_path / "out"
     monkeypatch.setitem(slurm.environment, "PYTHONPATH", str(unknown_ray_version(tmp_path)))
-    job = submit(slurm, throttle, throttled.grid, out, "--nodes", "2", "--time", "10", "-c1")
+    size = ["--nodes=2", "--ntasks-per-node=2", "--cpus-per-task=1"]
+    job = submit(slurm, throttle, throttled.grid, out, "--time", "10", *size)
     await_rows(out, *NODES)
+    assert re.findall(r"\bCPU,([\d.]+)", str(rays(slurm))) == ["2", "2"]
+    assert "warning" not in log(tmp_path, job)
     assert sum("RuntimeEnvAgent" in " ".join(words) for _, words in rays(slurm)) == 2
     throttle.unlink()
     assert slurm.wait_for_end(job) == "COMPLETED", log(tmp_path, job)

@@ -2,6 +2,9 @@
 
 Each machine has its own network, processes and host name, which is not its name in SLURM. They
 share the disk, as a cluster's do. A machine ends with the process that started it.
+
+SLURM 22.05 is the host's, which is Debian 12. For 24.11, each machine lays the /usr of a Debian 13
+root over the host's. So SLURM, munge and the C library are Debian 13's, and Python is the tests'.
 """
 
 import os
@@ -14,10 +17,12 @@ from pathlib import Path
 import psutil
 
 from cluster.ray.local import OTHER_CLUSTER_VARIABLES
+from tests.downloads import DOWNLOADS
 from tests.support.clusters import wait_until
 
 ADDRESSES = {"control": "192.0.2.1", "n1": "192.0.2.11", "n2": "192.0.2.12"}
 NODES = ("n1", "n2")
+ROOTS = {"22.05": None, "24.11": DOWNLOADS / "slurm-24.11"}
 CONFIGURATION = """
 ClusterName=testbed
 SlurmctldHost=host-control({control})
@@ -40,9 +45,10 @@ SlurmdParameters=config_overrides
 ReturnToService=2
 SlurmdTimeout=20
 KillWait=10
-NodeName=n1 NodeHostname=host-n1 NodeAddr={n1} CPUs=2
-NodeName=n2 NodeHostname=host-n2 NodeAddr={n2} CPUs=2
+NodeName=n1 NodeHostname=host-n1 NodeAddr={n1} {hardware}
+NodeName=n2 NodeHostname=host-n2 NodeAddr={n2} {hardware}
 PartitionName=main Nodes=n1,n2 Default=YES
+PartitionName=other Nodes=n1,n2
 """
 UNSHARE = ["unshare", "--net", "--uts", "--pid", "--mount-proc", "--kill-child"]
 # The first process of a machine: it collects orphans until its input closes.
@@ -101,18 +107,24 @@ class Machine:
 
 
 class Slurm:
-    def __init__(self):
-        missing = [each for each in ("slurmctld", "slurmd", "munged") if not shutil.which(each)]
+    def __init__(self, version, hardware="CPUs=2"):
+        self.version, self.root = version, ROOTS[version]
+        path = self.root and self.root / "usr/sbin"
+        missing = [n for n in ("slurmctld", "slurmd", "munged") if not shutil.which(n, path=path)]
         assert not missing and os.getuid() == 0, "run `make test-slurm`, as root"
         self.folder = Path(tempfile.mkdtemp(prefix="slurm-"))
         self.folder.chmod(0o755)
         settings = self.folder / "slurm.conf"
-        settings.write_text(CONFIGURATION.format(folder=self.folder, **ADDRESSES))
+        settings.write_text(
+            CONFIGURATION.format(folder=self.folder, hardware=hardware, **ADDRESSES)
+        )
+        if self.root:
+            (self.folder / "cgroup.conf").write_text("CgroupPlugin=disabled\n")
         inherited = {
             name: value
             for name, value in os.environ.items()
             if name not in OTHER_CLUSTER_VARIABLES
-            and not name.startswith(("SLURM_", "SBATCH_", "RAY_"))
+            and not name.startswith(("SLURM_", "SBATCH_", "SQUEUE_", "SINFO_", "RAY_"))
         }
         self.environment = inherited | {"SLURM_CONF": str(settings)}
         self.machines = {}
@@ -132,6 +144,8 @@ class Slurm:
 
     def _start(self):
         self.login = self._boot("control")
+        found = self.ask("sbatch", "--version")
+        assert f" {self.version}." in found, f"the host must be Debian 12, but it has {found}"
         bridge = f"ip link add lan type bridge; ip address add {ADDRESSES['control']}/24 dev lan"
         self.login.run("sh", "-ec", f"{bridge}; ip link set lan up")
         key = self.folder / "munge.key"
@@ -151,6 +165,11 @@ class Slurm:
         (self.folder / "hosts").write_text(f"127.0.0.1 localhost\n{hosts}")
         mount = shlex.join(["mount", "--bind", str(self.folder / "hosts"), "/etc/hosts"])
         machine.run("sh", "-ec", f"hostname host-{name}; ip link set lo up; {mount}")
+        if self.root:
+            layers = f"lowerdir={self.root}/usr:/usr"
+            machine.run("mount", "--types=overlay", f"--options={layers}", "overlay", "/usr")
+            (plugins,) = self.root.glob("usr/lib/*/slurm-wlm")  # The host's must not show through.
+            machine.run("mount", "--bind", plugins, "/" / plugins.relative_to(self.root))
         return machine
 
     def power_on(self, name):
@@ -172,7 +191,7 @@ class Slurm:
         return self.login.run(*command).stdout.strip()
 
     def wait_until_idle(self):
-        states = ["sinfo", "--noheader", "--Node", "--format=%t"]
+        states = ["sinfo", "--noheader", "--Node", "--partition=main", "--format=%t"]
         wait_until(
             lambda: self.login.run(*states, check=False).stdout.split() == ["idle"] * 2, pause=1
         )
