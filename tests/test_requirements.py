@@ -13,6 +13,7 @@ from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 
 import sweep
+from tests.support.clusters import isolated
 from tests.test_installation import PYTHONS, run
 
 ROOT = Path(__file__).parents[1]
@@ -92,7 +93,7 @@ def test_launch_and_report_work_on_the_oldest_of_everything(tmp_path):
     flags = [f"--set={name}={value}" for name, value in small.items()]
     run(command, "launch", "grid.toml", *flags, "--out", "oldest", cwd=tmp_path)
     run(command, "report", "oldest", "-o", "report.html", cwd=tmp_path)
-    assert "<svg" in (tmp_path / "report.html").read_text()
+    assert "data:image/svg" in (tmp_path / "report.html").read_text()
     assert "--dry-run" in run(command, "submit", "--help")
     script = run(
         command, "submit", "grid.toml", "--slurm", "--time=5", "-pa", "--dry-run", cwd=tmp_path
@@ -106,6 +107,17 @@ def test_launch_and_report_work_on_the_oldest_of_everything(tmp_path):
     )
     assert old == ours
     shutil.rmtree(environment)
+
+
+@pytest.mark.slow
+def test_the_coco_extra_is_all_that_cocopp_needs(tmp_path):
+    run(*UV, "venv", "--python", sys.executable, tmp_path / "environment")
+    python = tmp_path / "environment/bin/python"
+    run(*UV, "pip", "install", "--python", python, *EXTRAS["coco"])
+    prefix = isolated()
+    assert prefix, "cocopp asks its online archive for news, so this needs a network namespace"
+    home = ["env", f"HOME={tmp_path}", f"XDG_CACHE_HOME={tmp_path}"]
+    assert "rungeneric" in run(*prefix, *home, python, "-m", "cocopp", "--help", cwd=tmp_path)
 
 
 @pytest.mark.parametrize(
