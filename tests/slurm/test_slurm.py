@@ -102,6 +102,8 @@ def test_a_sweep_outlasts_two_time_limits_and_the_loss_of_either_node(slurm, thr
 
 def test_two_jobs_share_nodes_and_nothing_else(slurm, throttle, tmp_path):
     throttled = ThrottledSweep(tmp_path, 2000)
+    # The daemons of 24.11 make two such attempts of their own as they start.
+    unroutable = [slurm.machines[node].unroutable() for node in NODES]
     outs = [tmp_path / "plain", tmp_path / AWKWARD]
     options = ["--nodes", "2", "--time", "10", "-c1", "--comment", AWKWARD, "--export=ALL"]
     jobs = [submit(slurm, throttle, throttled.grid, out, *options) for out in outs]
@@ -131,7 +133,7 @@ def test_two_jobs_share_nodes_and_nothing_else(slurm, throttle, tmp_path):
     wait_until(lambda: not rays(slurm), 30)
     assert not [folder for folder in folders if folder.exists()]
     assert not list(tmp_path.rglob("pwned"))
-    assert [slurm.machines[node].unroutable() for node in NODES] == [0, 0]
+    assert [slurm.machines[node].unroutable() for node in NODES] == unroutable
 
 
 def test_a_job_uses_every_cpu_of_two_nodes_on_an_untested_version_of_ray(
