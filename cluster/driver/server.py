@@ -57,6 +57,8 @@ def _run(connection: Connection, folder: Path, address: str | None, cpus: int | 
     stop_nodes = None
     try:
         if address is None:
+            if not cpus and (warning := allocation.local_warning()):
+                outbox.put(("notice", warning))
             local.start(folder, cpus or given_cpus())
         elif address == allocation.ADDRESS:
             stop_nodes = allocation.start(folder, outbox.put)

@@ -111,6 +111,13 @@ def test_a_launch_that_gets_fewer_cpus_says_so_for_each_node(slurm, tmp_path):
     throttled.check_complete(out)
 
 
+def test_a_launch_on_the_first_node_alone_says_so(slurm, tmp_path):
+    grid = ThrottledSweep(tmp_path, 4).grid
+    launch = [sys.executable, "-m", "sweep", "launch", grid]
+    _, output = run_job(slurm, tmp_path, launch, "-c1", THROTTLE=str(tmp_path / "absent"))
+    assert "gets 1 of the 2 CPUs that its SLURM job holds" in output
+
+
 def manual(version, command):
     page = (ROOTS[version] or Path("/")) / f"usr/share/man/man1/{command}.1.gz"
     if not page.exists():

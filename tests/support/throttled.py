@@ -31,7 +31,7 @@ from throttle import applied
 def bowl(x):
     if applied():
         time.sleep(0.01)
-    return float(x @ x)
+    return float((x * x).sum())  # The last bit of x @ x depends on the CPU, through BLAS.
 """
 THROTTLE = """
 import os

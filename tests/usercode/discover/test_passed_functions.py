@@ -2,6 +2,7 @@
 
 import functools
 import importlib
+import platform
 import random
 import sys
 
@@ -149,6 +150,7 @@ def test_algorithms_are_seeded_too_and_the_callers_generators_are_left_alone(opt
     assert all(sweep.replay("out", trial, stored_code=True).matches for trial in rows.trial_id)
 
 
+@pytest.mark.skipif(platform.machine() == "aarch64", reason="minionpy has no wheel there")
 def test_a_finished_trial_counts_however_a_library_reports_the_stop(options):
     def l_shade(problem, rng):
         import minionpy
