@@ -1,17 +1,17 @@
 """Send Python code to nodes that have neither an installation of it nor a shared disk.
 
-This module is itself pickled by value, so it imports only the standard library.
+This module is itself pickled by value, so it imports only modules that are too.
 """
 
 import hashlib
 import io
-import os
 import shutil
-import tempfile
 import zipfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TypedDict
+
+from cluster.system import locked, private_folder
 
 
 class CodeArchive(TypedDict):
@@ -55,25 +55,13 @@ def install(archive: CodeArchive) -> Path:
     """
     if _is_installed(Path(archive["folder"]), archive):
         return Path(archive["folder"])
-    import fcntl
-
-    cache = _cache_folder()
+    cache = private_folder("pso-sweep-code")
     target = cache / archive["digest"]
-    with (cache / "lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with locked(cache / "lock"):
         if not _is_installed(target, archive):
             shutil.rmtree(target, ignore_errors=True)
             unpack(archive, target)
     return target
-
-
-def _cache_folder() -> Path:
-    cache = Path(tempfile.gettempdir()) / f"pso-sweep-code-{os.getuid()}"
-    cache.mkdir(mode=0o700, exist_ok=True)
-    status = cache.lstat()
-    if status.st_uid != os.getuid() or status.st_mode & 0o022:
-        raise PermissionError(f"others can write to {cache}; remove it, or set TMPDIR")
-    return cache
 
 
 def _is_installed(folder: Path, archive: CodeArchive) -> bool:

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, NamedTuple
 
-from cluster import shipping
+from cluster import shipping, system
 from cluster.ray import internals
 from cluster.worker import progress, supervisor
 
@@ -100,7 +100,7 @@ class TaskTracker:
 def _remote_function() -> Any:
     import ray
 
-    for module in (supervisor, shipping, progress, internals):
+    for module in (supervisor, shipping, system, progress, internals):
         ray.cloudpickle.register_pickle_by_value(module)
     # The pool does the retrying, because it can tell a batch's items apart.
     options: dict[str, Any] = {"num_cpus": 1, "max_retries": 0, "enable_task_events": False}

@@ -1,1 +1,1 @@
-"""What runs on a Ray worker: a supervisor task, and the child process that runs the items."""
+"""What runs on a worker: a supervisor task, and the child process that runs the items."""

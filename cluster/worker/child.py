@@ -1,12 +1,9 @@
 """The child process in which a worker runs items. supervisor.py starts this file as a script."""
 
 import contextlib
-import ctypes
-import faulthandler
-import mmap
 import os
 import pickle
-import signal
+import runpy
 import sys
 import threading
 import time
@@ -20,7 +17,6 @@ from typing import Any
 IDLE_SECONDS = 60
 """A child that gets no batch for this long exits, which frees its memory on a shared cluster."""
 POLL_SECONDS = 0.5
-PR_SET_PDEATHSIG = 1
 
 
 class ShippedCodeFinder:
@@ -33,19 +29,6 @@ class ShippedCodeFinder:
         self, name: str, path: Sequence[str] | None, target: object = None
     ) -> ModuleSpec | None:
         return PathFinder.find_spec(name, [self.folders[name]]) if name in self.folders else None
-
-
-def configure_process(supervisor: int) -> None:
-    """Die with the supervisor, be killed first if memory runs out, and print a stack on a crash."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
-        with contextlib.suppress(OSError):
-            Path("/proc/self/oom_score_adj").write_text("1000")
-    if os.getppid() != supervisor:
-        sys.exit()
-    signal.pthread_sigmask(signal.SIG_SETMASK, [])
-    faulthandler.enable()
-    faulthandler.register(signal.SIGUSR1, chain=True)
 
 
 def version_mismatches(libraries: dict[str, str]) -> list[str]:
@@ -101,12 +84,10 @@ def serve(connection: Connection, state: Any) -> None:
 
 
 def main() -> None:
-    supervisor, socket, shared = map(int, sys.argv[1:])
-    configure_process(supervisor)
-    os.set_inheritable(socket, False)
-    state = memoryview(mmap.mmap(shared, 0)).cast("d")
+    # The package can be imported only when `serve` has been told where it is.
+    system = runpy.run_path(str(Path(__file__).parents[1] / "system.py"))
     with contextlib.suppress(EOFError, ConnectionError):
-        serve(Connection(socket), state)
+        serve(*system["join_parent"]())
 
 
 if __name__ == "__main__":
