@@ -19,7 +19,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 import sweep
-from cluster.pool import RayPool
+from cluster.pool import ParallelPool
 from sweep.grid import load_grid
 from sweep.papers import grid_path
 from sweep.run.trial import prepare
@@ -38,9 +38,9 @@ def main(trials: int) -> bool:
     first: dict[str, float] = {}
     waits: list[float] = []
     cores = 0
-    resize, append = RayPool._resize, PartWriter.append
+    resize, append = ParallelPool._resize, PartWriter.append
 
-    def on_cpus(pool: RayPool, cpus: int) -> None:
+    def on_cpus(pool: ParallelPool, cpus: int) -> None:
         nonlocal cores
         first.setdefault("ray", time.monotonic())
         cores = cpus
@@ -54,7 +54,7 @@ def main(trials: int) -> bool:
 
     with ExitStack() as stack:
         out = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        stack.enter_context(patch.object(RayPool, "_resize", on_cpus))
+        stack.enter_context(patch.object(ParallelPool, "_resize", on_cpus))
         stack.enter_context(patch.object(PartWriter, "append", on_rows))
         load = psutil.getloadavg()[0]
         started, cpu = time.monotonic(), time.process_time()

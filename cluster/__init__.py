@@ -8,6 +8,8 @@
 The calling process never imports Ray. A batch passes through these modules:
 
     pool -> driver.connection -> driver.server -> (Ray) -> worker.supervisor -> worker.child
+
+On Windows, driver.executor takes the place of the Ray driver and of Ray.
 """
 
 from cluster.pool import Pool, connect

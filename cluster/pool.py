@@ -1,4 +1,4 @@
-"""Worker pools, serial or on Ray, which run batches with a bounded number in flight."""
+"""Worker pools, serial or parallel, which run batches with a bounded number in flight."""
 
 import dataclasses
 import itertools
@@ -11,15 +11,16 @@ import uuid
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from cluster import shipping
+from cluster import shipping, system
 from cluster.cleanup import PACKAGE
-from cluster.cpus import machine_cpus
+from cluster.cpus import given_cpus, machine_cpus
 from cluster.driver.connection import DriverConnection, DriverProcess, DriverThread
+from cluster.driver.executor import ExecutorDriver
 from cluster.ray import remote
 from cluster.retries import Batch, handle_reply
 from cluster.slurm import allocation
@@ -68,12 +69,30 @@ def connect(
     that this process is connected to, the cluster at RAY_ADDRESS, a private local Ray. The
     address "slurm" spreads a private Ray over this process's allocation. Only a private Ray is
     stopped at the end. At most `workers` items run at once; by default, one a CPU.
+
+    On Windows there is no Ray: items run in processes on this machine, and an address is refused.
     """
     if serial:
         yield SerialPool()
         return
-    if os.name != "posix":
-        raise ClusterError("parallel runs need Linux or macOS: use WSL, Docker or a serial run")
+    with ExitStack() as stack:
+        yield (_ray_pool if system.HAS_RAY else _process_pool)(address, workers, stack)
+
+
+def _process_pool(address: str | None, workers: int | None, stack: ExitStack) -> Pool:
+    if (address := address or os.environ.get("RAY_ADDRESS") or "local") != "local":
+        raise ClusterError(
+            f"cannot join {address}: clusters need Linux, macOS or WSL. Without --address and "
+            "RAY_ADDRESS, the work runs on this machine's CPUs."
+        )
+    _check_local_workers(workers)
+    count = workers or given_cpus()
+    driver = stack.enter_context(closing(ExecutorDriver(count)))
+    description = f"{count} worker process{'es' if count > 1 else ''}"
+    return ParallelPool(driver, description, None, driver.environment)
+
+
+def _ray_pool(address: str | None, workers: int | None, stack: ExitStack) -> Pool:
     driver: DriverConnection
     # A private Ray runs with a temporary HOME, but items get the real one.
     environment = {"HOME": os.path.expanduser("~")}  # noqa: PTH111
@@ -90,18 +109,19 @@ def connect(
             remote.endpoint(address)
         driver, description, environment = DriverProcess(address, None), f"Ray at {address}", {}
     else:
-        if workers and workers > (most := max(32, 4 * machine_cpus())):
-            raise ClusterError(
-                f"{workers:,} workers are too many for the {machine_cpus()} CPUs of this machine. "
-                f"Each is a process: ask for {most} at most, or join a cluster."
-            )
+        _check_local_workers(workers)
         driver = DriverProcess(None, workers)
         description = "a local Ray"
         workers = None  # Ray itself now holds the limit.
-    try:
-        yield RayPool(driver, description, workers, environment)
-    finally:
-        driver.close()
+    return ParallelPool(stack.enter_context(closing(driver)), description, workers, environment)
+
+
+def _check_local_workers(workers: int | None) -> None:
+    if workers and workers > (most := max(32, 4 * machine_cpus())):
+        raise ClusterError(
+            f"{workers:,} workers are too many for the {machine_cpus()} CPUs of this machine. "
+            f"Each is a process: ask for {most} at most, or join a cluster."
+        )
 
 
 class SerialPool(Pool):
@@ -130,12 +150,12 @@ class SerialPool(Pool):
                 batch = batch[result.started :]
 
 
-class RayPool(Pool):
-    """Runs batches on Ray through a driver, and retries those that fail to finish."""
+class ParallelPool(Pool):
+    """Runs batches through a driver, and retries those that fail to finish."""
 
     def __init__(
         self,
-        driver: DriverConnection,
+        driver: DriverConnection | ExecutorDriver,
         description: str,
         workers: int | None,
         environment: dict[str, str],

@@ -15,6 +15,8 @@ _PACKAGES = [
 ]
 
 FORWARDING_SUFFIX = "-user-modules"
+WORKER_VARIABLE = "PSO_SWEEP_WORKER"
+"""Is set in the processes that run a launch's trials."""
 
 
 def forwarding_folders() -> list[str]:
@@ -39,8 +41,9 @@ class ImportGuard:
         if not self._reserved and name.startswith("sweep."):
             self._reserved = True
             processes = sys.modules.get("multiprocessing.process")
-            in_worker = "RAY_RAYLET_PID" in os.environ or bool(
-                processes and processes.parent_process()
+            in_worker = bool(
+                os.environ.keys() & {"RAY_RAYLET_PID", WORKER_VARIABLE}
+                or (processes and processes.parent_process())
             )
             _reserve(quiet=in_worker or name in ("sweep.__main__", "sweep.cli", "sweep.usercode"))
         if self._reserved and name in _PACKAGES:

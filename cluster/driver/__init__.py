@@ -1,1 +1,1 @@
-"""The Ray driver, which submits batches as tasks on behalf of the pool."""
+"""The drivers, which submit batches as tasks on behalf of the pool: to Ray, or to an executor."""

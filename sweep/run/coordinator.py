@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import cluster
+from sweep._import_guard import WORKER_VARIABLE
 from sweep.errors import RunError
 from sweep.grid import Grid
 from sweep.run import worker
@@ -89,6 +90,7 @@ def job_for(grid: Grid) -> cluster.Job:
         timeout=grid.timeout,
         code=WORKER_PACKAGES,
         libraries=("numpy", "numba"),
+        environment={WORKER_VARIABLE: "1"},
     )
 
 

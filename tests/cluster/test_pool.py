@@ -1,4 +1,4 @@
-"""The batch runner, on the shared Ray."""
+"""The batch runner, on the shared Ray and on the processes that stand in for it on Windows."""
 
 import itertools
 import time
@@ -6,6 +6,7 @@ import time
 import pytest
 
 import cluster
+from cluster import system
 from tests.support import items
 from tests.support.clusters import alive, wait_until
 from tests.support.items import collect, job
@@ -13,14 +14,33 @@ from tests.support.items import collect, job
 SQUARES = [("square", number) for number in range(6)]
 
 
+needs_ray = pytest.mark.skipif(not system.HAS_RAY, reason="needs Ray")
+
+
+@pytest.fixture(
+    params=[
+        pytest.param("ray", marks=needs_ray),
+        pytest.param("processes", marks=[pytest.mark.slow] if system.HAS_RAY else []),
+    ]
+)
+def workers(request, monkeypatch):
+    """What to ask `connect` for, to get two workers of each kind."""
+    if request.param == "ray":
+        request.getfixturevalue("shared_ray")
+        return None
+    monkeypatch.setattr(system, "HAS_RAY", False)
+    monkeypatch.delenv("RAY_ADDRESS", raising=False)
+    return 2
+
+
 @pytest.fixture
-def pool(shared_ray):
-    with cluster.connect() as pool:
+def pool(workers):
+    with cluster.connect(workers=workers) as pool:
         yield pool
 
 
-@pytest.mark.parametrize("serial", [False, True], ids=["ray", "serial"])
-def test_an_item_that_raises_fails_alone_with_its_traceback(shared_ray, serial):
+@pytest.mark.parametrize("serial", [False, True], ids=["parallel", "serial"])
+def test_an_item_that_raises_fails_alone_with_its_traceback(workers, serial):
     bad = [("complain", "no good"), ("leave",), ("ask_too_much",)]
     with cluster.connect(serial=serial) as pool:
         batches = [SQUARES[:2] + bad + SQUARES[2:4], [], SQUARES[4:]]
@@ -46,9 +66,10 @@ def test_an_item_that_kills_its_process_fails_alone_after_three_attempts(pool):
     assert {item: (failure.kind, failure.attempts) for item, failure in failures.items()} == {
         ("segfault",): ("crash", 3),
         ("vanish",): ("crash", 3),
-        ("be_killed",): ("memory", 3),
+        ("be_killed",): ("crash" if system.WINDOWS else "memory", 3),
     }
-    assert "Segmentation fault" in failures["segfault",].message
+    fault = "access violation" if system.WINDOWS else "Segmentation fault"
+    assert fault in failures["segfault",].message
     assert "in segfault" in failures["segfault",].details
     assert "code 7" in failures["vanish",].message
 
@@ -58,10 +79,15 @@ def test_a_hung_item_is_stopped_with_what_it_started(pool, tmp_path):
     results, failures = collect(pool.run(job(timeout=1), [[*SQUARES[:3], hang, *SQUARES[3:]]]))
     assert results.keys() == set(SQUARES)
     assert (failures[hang].kind, failures[hang].attempts) == ("timeout", 2)
-    assert "in hang" in failures[hang].details
+    assert system.WINDOWS or "in hang" in failures[hang].details
     pids = [int(pid) for pid in (tmp_path / "pids").read_text().split()]
     assert len(pids) == 4
     wait_until(lambda: not any(map(alive, pids)), 10)
+
+
+def test_a_time_out_shows_where_the_item_was(pool):
+    _, failures = collect(pool.run(job(timeout=0.2), [[("nap", 600, 0)]]))
+    assert "in nap" in failures["nap", 600, 0].details
 
 
 def test_the_time_out_counts_neither_waiting_nor_preparing_nor_batch_mates(pool):
@@ -71,8 +97,10 @@ def test_the_time_out_counts_neither_waiting_nor_preparing_nor_batch_mates(pool)
     assert (results.keys(), failures) == (set(naps), {})
 
 
-def test_a_killed_process_or_worker_is_no_failure(pool, tmp_path):
-    accidents = [("once", str(tmp_path / name), name) for name in ("be_killed", "kill_worker")]
+def test_a_killed_process_or_worker_is_no_failure(pool, workers, tmp_path):
+    # Without Ray, the worker is a thread of this process.
+    names = ["be_killed"] if workers else ["be_killed", "kill_worker"]
+    accidents = [("once", str(tmp_path / name), name) for name in names]
     results, failures = collect(pool.run(job(), [SQUARES + accidents]))
     assert not failures
     assert results.keys() == {*SQUARES, *accidents}
@@ -106,7 +134,7 @@ def test_batches_are_drawn_lazily_and_ticks_keep_coming(pool, tmp_path):
     assert collect(pool.run(job(), [SQUARES]))[0].keys() == set(SQUARES)
 
 
-def test_workers_caps_how_many_run_at_once(shared_ray):
+def test_workers_caps_how_many_run_at_once(workers):
     with cluster.connect(workers=1) as pool:
         results, _ = collect(pool.run(job(), [[("nap", 0.2, number)] for number in range(4)]))
     spans = sorted(result["span"] for result in results.values())
@@ -121,6 +149,7 @@ def test_what_items_print_reaches_stderr_and_variables_reach_items(pool, capsys)
     assert capsys.readouterr().err.count("héllo") == 1
 
 
+@needs_ray
 def test_the_callers_ray_is_left_running(shared_ray):
     import ray
 

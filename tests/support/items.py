@@ -1,6 +1,7 @@
 """Work for the tests of the batch runner. An item is a tuple: what to do, then its arguments."""
 
 import ctypes
+import faulthandler
 import os
 import signal
 import subprocess
@@ -9,6 +10,7 @@ import time
 from pathlib import Path
 
 import cluster
+from cluster import system
 
 
 def job(**options):
@@ -73,11 +75,13 @@ def vanish():
 
 
 def segfault():
+    if system.WINDOWS:  # There ctypes turns the fault into an exception.
+        faulthandler._read_null()
     ctypes.string_at(0)
 
 
 def be_killed():
-    os.kill(os.getpid(), signal.SIGKILL)
+    system.kill(os.getpid())
 
 
 def ask_too_much():
@@ -94,9 +98,11 @@ def fill_memory(limit):
 def hang(pid_file=None):
     """Block in C with the interpreter lock held, as a compiled loop would."""
     if pid_file:
-        helper = subprocess.Popen(["sleep", "600"])
+        helper = subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(600)"])
         with Path(pid_file).open("a") as file:
             print(os.getpid(), helper.pid, file=file)
+    if system.WINDOWS:
+        ctypes.PyDLL("kernel32").Sleep(600_000)
     ctypes.PyDLL(None).sleep(600)
 
 

@@ -1,7 +1,11 @@
-"""One Ray for the whole test session. A pytest plugin, loaded by tests/conftest.py."""
+"""One Ray for the whole test session. A pytest plugin, loaded by tests/conftest.py.
+
+On Windows the tests that ask for it get what a launch uses there: processes on this machine.
+"""
 
 import pytest
 
+from cluster import system
 from tests.support.clusters import Cluster
 
 
@@ -13,14 +17,17 @@ def session_cluster():
 
 
 @pytest.fixture(scope="session")
-def ray_address(session_cluster):
+def ray_address(request):
     """The address of the shared Ray. Its token is in `os.environ`, for subprocesses too."""
-    return session_cluster.address
+    return request.getfixturevalue("session_cluster").address if system.HAS_RAY else "local"
 
 
 @pytest.fixture(scope="session")
 def shared_ray(ray_address):
     """Connects the test process itself, so `launch` without an address reuses warm workers."""
+    if not system.HAS_RAY:
+        yield ray_address
+        return
     import ray
 
     # Ray reads its loopback-only setting on import, and would otherwise look on the LAN.

@@ -2,13 +2,15 @@ from contextlib import closing
 
 import pytest
 
+from cluster import system
 from sweep.store.backends import lease
-from tests.support.forked import Launcher
 from tests.support.s3 import serving
 
 
 @pytest.fixture(scope="module")
 def server():
+    if system.WINDOWS:
+        pytest.skip("neither moto nor forked launches are set up on Windows")
     with serving() as running:
         yield running
 
@@ -27,6 +29,8 @@ def place(request, tmp_path):
 
 @pytest.fixture(scope="module")
 def launcher(server):
+    from tests.support.forked import Launcher
+
     with closing(Launcher()) as running:
         yield running
 

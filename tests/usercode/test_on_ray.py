@@ -11,6 +11,7 @@ import pytest
 
 import sweep
 from algorithms import ALGORITHMS
+from cluster import system
 from sweep.grid import load_grid
 from sweep.store import Results
 from tests.support.grids import grid, write
@@ -58,7 +59,7 @@ def test_built_in_algorithms_run_plain_and_compiled_objectives(tmp_path, algorit
     expected = ((positions - rows.centre.to_numpy()[:, None]) ** 2).sum(axis=1)
     assert rows.best_value.to_numpy() == pytest.approx(expected, rel=1e-15)
     assert (rows.error == rows.best_value - 2).all()
-    assert sys.modules["ray"].is_initialized()
+    assert not system.HAS_RAY or sys.modules["ray"].is_initialized()
 
 
 def test_code_siblings_and_data_reach_workers_that_cannot_read_them(tmp_path):
