@@ -7,6 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from cluster.system import FileInUse
 from sweep.compat import format_1
 from sweep.errors import InputError, RunError
 from sweep.store import launches
@@ -58,7 +59,8 @@ class Store:
             self.folder.write(PLAN, data)
 
     def set_progress(self, rate: float | None) -> None:
-        write_json(self.folder, PROGRESS, {"rate": rate})
+        with suppress(FileInUse):
+            write_json(self.folder, PROGRESS, {"rate": rate})
 
     def keep_superseded(self, rows: pa.Table) -> None:
         self.rows.keep_superseded(rows)

@@ -14,6 +14,7 @@ from typing import TypeVar
 import pyarrow as pa
 from filelock import FileLock, Timeout
 
+from cluster.system import when_not_in_use
 from sweep.store.backends.lease import Lease, holder, refusal
 
 LOCK = "_lock"
@@ -53,7 +54,8 @@ class LocalFolder:
         return {name: _version(folder / name) for name in _names(folder)}
 
     def open(self, name: str) -> pa.NativeFile:
-        return pa.OSFile(str(self._root / name))
+        path = self._root / name
+        return when_not_in_use(partial(pa.OSFile, str(path)), path)
 
     def was_unchanged(self, name: str, file: pa.NativeFile) -> bool:
         return True  # When another takes its name, an open file keeps its content or goes stale.
@@ -85,7 +87,7 @@ class LocalFolder:
         self._rename(self._root / name, new_name)
 
     def delete(self, name: str) -> None:
-        (self._root / name).unlink(missing_ok=True)
+        _delete(self._root / name)
 
     def enclosing(self) -> Iterator["LocalFolder"]:
         path = self._root.resolve()
@@ -137,7 +139,7 @@ class LocalFolder:
         for step in name.split("/")[:-1]:  # Never the root: it may have been deleted on purpose.
             folder /= step
             folder.mkdir(exist_ok=True)
-        source.replace(self._root / name)
+        _replace(source, self._root / name)
         _sync_directory(folder)
 
 
@@ -161,17 +163,17 @@ class _LocalLeaseBackend:
         try:
             draft.write_bytes(claim)
             self.check_permit(launch)
-            draft.replace(self._path / f"{launch}.json")
+            _replace(draft, self._path / f"{launch}.json")
         except OSError:
             draft.unlink(missing_ok=True)
             raise
 
     def remove(self, launch: str) -> None:
-        (self._path / f"{launch}.permit").unlink(missing_ok=True)
+        _delete(self._path / f"{launch}.permit")
         for name in _names(self._path):
             if name.startswith(f"{launch}{UNFINISHED}"):
-                (self._path / name).unlink(missing_ok=True)
-        (self._path / f"{launch}.json").unlink(missing_ok=True)
+                _delete(self._path / name)
+        _delete(self._path / f"{launch}.json")
 
     def draft(self, launch: str) -> Path:
         return self._path / f"{launch}{_unfinished_name()}"
@@ -199,9 +201,17 @@ def _names(folder: Path) -> list[str]:
 
 def _read(path: Path) -> bytes | None:
     try:
-        return _despite_stale_handles(path.read_bytes)
+        return when_not_in_use(partial(_despite_stale_handles, path.read_bytes), path)
     except (FileNotFoundError, NotADirectoryError):
         return None
+
+
+def _replace(source: Path, target: Path) -> None:
+    when_not_in_use(partial(source.replace, target), target, source)
+
+
+def _delete(path: Path) -> None:
+    when_not_in_use(partial(path.unlink, missing_ok=True), path)
 
 
 def _version(path: Path) -> Hashable:

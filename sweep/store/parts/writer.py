@@ -16,6 +16,7 @@ from contextlib import suppress
 
 import pyarrow as pa
 
+from cluster.system import FileInUse
 from sweep.store.columns import conform, widen
 from sweep.store.parts.deduplication import Mask, SeenRows
 from sweep.store.parts.open_part import GrowingPart, JournaledPart
@@ -50,6 +51,7 @@ class PartWriter:
         self._open_part: GrowingPart | JournaledPart | None = None
         self._next_number = 0
         self._rows_in_parts = 0
+        self._superseded_at = 0
 
     def scan(self) -> Iterator[pa.Table]:
         """Each row once, a file at a time and the latest first. A damaged file is set aside."""
@@ -98,7 +100,12 @@ class PartWriter:
     def append(self, rows: pa.Table) -> None:
         """Store rows durably. After an OSError, the same call may be made again."""
         self._close_if_due()
-        self._add(conform(rows, self._schema))
+        rows = conform(rows, self._schema)
+        try:
+            self._add(rows)
+        except FileInUse:  # A reader keeps the open part from being replaced, so it ends as it is.
+            self.close()
+            self._add(rows)
         with suppress(OSError):  # The rows are safe, and the next call tries again.
             self._close_if_due()
 
@@ -112,9 +119,10 @@ class PartWriter:
         return not self._schemas
 
     def keep_superseded(self, rows: pa.Table) -> None:
-        self._folder.write(
-            f"{SUPERSEDED}/{time.time_ns()}-{self._launch}{SIDE_SUFFIX}", encode(rows)
-        )
+        # Two calls may read the same time: on Windows the clock ticks 64 times a second.
+        self._superseded_at = max(time.time_ns(), self._superseded_at + 1)
+        name = f"{SUPERSEDED}/{self._superseded_at}-{self._launch}{SIDE_SUFFIX}"
+        self._folder.write(name, encode(rows))
 
     def _rewrite(self, name: str, edit: Edit | None, stale: bool) -> None:
         try:

@@ -2,6 +2,7 @@
 
 import shutil
 import socket
+import weakref
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -22,13 +23,17 @@ def _locked_folder() -> tuple[TemporaryDirectory[str], FileLock]:
     # Machines may share a temporary directory, and a lock there may hold on one of them only.
     prefix = f"pso-sweep-scratch-{socket.gethostname()}@"
     for marker in Path(gettempdir()).glob(f"{prefix}*/{_LOCKED}"):
-        with suppress(OSError, NotImplementedError), _lock(marker.parent):
+        with suppress(OSError, NotImplementedError):
+            with _lock(marker.parent):
+                pass  # Nobody holds it. Windows could not delete its file while we do.
             shutil.rmtree(marker.parent, ignore_errors=True)
-    folder = TemporaryDirectory(prefix=prefix)
+    folder = TemporaryDirectory(prefix=prefix, ignore_cleanup_errors=True)
     lock = _lock(Path(folder.name))
     with suppress(OSError, NotImplementedError):  # The file system may have no locks.
         lock.acquire()
         Path(folder.name, _LOCKED).touch()
+        # Finalizers run in reverse order, so the lock's file is closed before the folder goes.
+        weakref.finalize(folder, lock.release)
     return folder, lock
 
 
