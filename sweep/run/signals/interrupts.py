@@ -1,6 +1,5 @@
 """Handling Ctrl-C and SIGTERM, which are deferred while finished trials are being stored."""
 
-import os
 import signal
 import sys
 import threading
@@ -10,6 +9,7 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import Any, Self
 
+from cluster import system
 from sweep.run.signals.serial_abort import SerialAbort
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -55,7 +55,7 @@ class Interrupts:
     @contextmanager
     def enforced(self, serial: bool) -> Iterator[None]:
         """In a serial run, stop even a trial that catches the interrupt or never sees it."""
-        if not (serial and self._previous and os.name == "posix"):
+        if not (serial and self._previous):
             yield
             return
         with SerialAbort(self._began, self._resend, self._previous) as self._abort:
@@ -66,7 +66,7 @@ class Interrupts:
 
     def _resend(self, number: int) -> None:
         if not self._deferring:
-            signal.pthread_kill(threading.main_thread().ident or 0, number)
+            system.signal_main_thread(number)
 
     def check(self) -> None:
         if self._received:

@@ -5,15 +5,16 @@ import contextlib
 import math
 import os
 import signal
-import subprocess
 import sys
 import threading
 import time
 from collections.abc import Callable
 from typing import Any, Self
 
+from cluster import system
 from functions.engine import stop_flag
 from sweep.run.signals import leftovers, watchdog
+from sweep.run.signals.listeners import SocketListener, WatchdogListener
 
 GRACE_SECONDS = 2.0
 """The time left for `finally` blocks, before the interrupt is raised repeatedly."""
@@ -41,20 +42,14 @@ class SerialAbort:
         self._listed, self._launch_time = False, math.inf
 
     def __enter__(self) -> Self:
-        self._launch_age = time.monotonic() - self._since + 0.02
+        launch_age = time.monotonic() - self._since + 0.02
         self._interactive = hasattr(sys, "ps1") or hasattr(builtins, "__IPYTHON__")
-        arguments = map(str, (os.getpid(), self._launch_age, self._interactive))
-        self._watchdog = subprocess.Popen(
-            [sys.executable, "-P", "-S", watchdog.__file__, *arguments],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            process_group=0,
+        self._listener = (
+            SocketListener(launch_age)
+            if system.WINDOWS
+            else WatchdogListener(launch_age, self._interactive)
         )
-        assert self._watchdog.stdin
-        os.set_blocking(self._watchdog.stdin.fileno(), False)
-        self._callers_pipe = signal.set_wakeup_fd(
-            self._watchdog.stdin.fileno(), warn_on_full_buffer=False
-        )
+        self._callers_pipe = signal.set_wakeup_fd(self._listener.fileno, warn_on_full_buffer=False)
         self._thread = threading.Thread(target=self._escalate, name="serial abort", daemon=True)
         self._thread.start()
         self._earlier_threads = set(threading.enumerate())
@@ -69,7 +64,7 @@ class SerialAbort:
             stop_flag.STOP_REQUESTED.append(True)
         # Two threads get here. The main one must not raise while the other is still listing.
         if not self._listed:
-            self._launch_time = watchdog.launch_time(self._watchdog.pid, self._launch_age)
+            self._launch_time = self._listener.launch_time()
             self._descendants.extend(self._find_descendants())
             self._listed = True
 
@@ -80,8 +75,8 @@ class SerialAbort:
         if self._triggered:
             self._descendants += self._find_descendants()
             watchdog.kill(self._descendants)
-        with self._watchdog:
-            self._watchdog.kill()
+        with contextlib.closing(self._listener):
+            self._listener.stop()
             self._thread.join()
         stop_flag.STOP_REQUESTED.clear()
         threads = set(threading.enumerate()) - self._earlier_threads
@@ -91,12 +86,11 @@ class SerialAbort:
             leftovers.wait_for(threads, min(self._deadline, time.monotonic() + GRACE_SECONDS))
 
     def _find_descendants(self) -> list[Any]:
-        return watchdog.descendants(os.getpid(), self._launch_time, self._watchdog.pid)
+        return watchdog.descendants(os.getpid(), self._launch_time, self._listener.pid)
 
     def _escalate(self) -> None:
-        """Wait for the watchdog to report a signal, then repeat the interrupt, and at last exit."""
-        assert self._watchdog.stdout
-        for number in os.read(self._watchdog.stdout.fileno(), 1):
+        """Wait for a signal, then repeat the interrupt, and at last exit."""
+        if number := self._listener.wait():
             self.trigger(number)
             self._exited.wait(GRACE_SECONDS)
             while not self._exited.wait(0.1):
@@ -108,14 +102,14 @@ class SerialAbort:
     def _exit_now(self) -> None:
         with contextlib.suppress(OSError):
             os.write(2, f"{watchdog.EXIT_MESSAGE}\n".encode())
-        self._watchdog.kill()
+        self._listener.stop()
         processes = self._descendants + self._find_descendants()
         running = [process.pid for process in processes if process.is_running()]
         # No other thread may run from here on: that of a pool would replace the killed workers.
         sys.setswitchinterval(60)
         for pid in running:
             with contextlib.suppress(OSError):
-                os.kill(pid, signal.SIGKILL)
+                system.kill(pid)
         os._exit(self._exit_code)
 
 
@@ -139,7 +133,7 @@ def _in_forked_child() -> None:
     _after_fork()
 
 
-if os.name == "posix":
+if hasattr(os, "register_at_fork"):
     os.register_at_fork(
         before=_before_fork, after_in_parent=_after_fork, after_in_child=_in_forked_child
     )
