@@ -1,4 +1,3 @@
-import shlex
 import sys
 from importlib.resources import files
 from pathlib import Path
@@ -6,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from cluster.system import shell_join
 from sweep.errors import InputError
 from sweep.papers import PAPERS, grid_path
 from sweep.text import match, unknown
@@ -40,7 +40,7 @@ def init(
         output.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"cannot write {output}: {error.strerror}") from None
-    quoted = shlex.quote(str(output))
+    quoted = shell_join([output])
     print(f"Wrote {output}. Next: sweep plan {quoted}, then sweep launch {quoted}", file=sys.stderr)
 
 

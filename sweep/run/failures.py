@@ -15,7 +15,7 @@ CAUSES_SHOWN = 3
 ENOUGH_FAILURES = 20
 ENOUGH_CONFIGURATIONS = 100
 _MAX_LINES, _MAX_LINE_LENGTH = 12, 500
-_LIBRARY = re.compile(r"^<|/lib(64)?/python3|/(site|dist)-packages/")
+_LIBRARY = re.compile(r"^<|/lib(64)?/python3|/(site|dist)-packages/|\\Lib\\")
 
 
 class FailureMonitor:

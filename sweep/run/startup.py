@@ -1,12 +1,12 @@
 """The steps that `launch` and `tune` share: open the directory, connect, and record the launch."""
 
-import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
 import cluster
+from cluster.system import shell_join
 from sweep.errors import InputError
 from sweep.grid import Grid
 from sweep.run.options import LaunchOptions
@@ -68,4 +68,4 @@ def resume_command(store: Store, grid: Grid, options: LaunchOptions) -> str:
 def shell_command(*arguments: object) -> str:
     """A command to paste into a shell: `sweep` or `python -m sweep`, whichever the user ran."""
     program = "python -m sweep" if Path(sys.argv[0]).name == "__main__.py" else "sweep"
-    return f"{program} {shlex.join(map(str, arguments))}"
+    return f"{program} {shell_join(arguments)}"

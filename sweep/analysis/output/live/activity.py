@@ -1,6 +1,5 @@
 """The live page's data on a sweep's progress, hosts, latest trials and failures."""
 
-import shlex
 from collections import Counter
 from datetime import datetime
 from heapq import nlargest
@@ -10,6 +9,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cluster.system import shell_join
 from sweep.analysis.output.tables import format_measurement
 from sweep.analysis.reading.cached_results import CachedResults
 from sweep.errors import InputError
@@ -123,7 +123,7 @@ def trial(results: CachedResults, trial_id: str) -> dict[str, Any]:
     return {
         "fields": {"names": ["column", "value"], "numeric": [False, False], "rows": fields},
         "traceback": traceback,
-        "replay": shlex.join(["sweep", "replay", str(location), trial_id]),
+        "replay": shell_join(["sweep", "replay", location, trial_id]),
     }
 
 
