@@ -43,6 +43,7 @@ def test_other_code_is_unpacked_once_and_again_if_it_is_damaged(package):
     assert (shipping.install(archive) / "cargo" / "factor.txt").read_text() == "3"
 
 
+@pytest.mark.skipif(os.name == "nt", reason="each user has a temporary folder")
 def test_code_is_not_unpacked_where_others_could_change_it(package, tmp_path):
     [archive] = shipping.pack([package])
     shutil.rmtree(package)

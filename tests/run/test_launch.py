@@ -1,6 +1,7 @@
 """Launching, extending and resuming a grid."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -113,14 +114,15 @@ def test_the_command_says_where_results_are_and_resume_needs_no_grid_file(
     grid = grid_file(tmp_path)
     code, output, _ = cli(capsys, "launch", grid, "--serial", "--set", "trials=2")
     assert code == 0
-    assert output.startswith("4 of 4 trials are in results/little\n")
+    assert output.startswith(f"4 of 4 trials are in results{os.sep}little\n")
     grid.unlink()
     moved = (tmp_path / "results" / "little").rename(tmp_path / "it's [bold]moved")
     for part in moved.glob("part-*"):
         part.unlink()
     code, output, _ = cli(capsys, "resume", moved.name, "--serial")
     assert code == 0
-    assert """summary 'it'"'"'s [bold]moved'""" in output
+    quoted = '"it\'s [bold]moved"' if os.name == "nt" else """'it'"'"'s [bold]moved'"""
+    assert f"summary {quoted}" in output
     assert len(pd.read_parquet(moved)) == 4
     state = json.loads(cli(capsys, "status", moved, "--json")[1])
     assert [state[key] for key in ("done", "failed", "total", "running")] == [4, 0, 4, False]

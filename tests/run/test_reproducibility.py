@@ -4,6 +4,7 @@ import pytest
 
 import sweep
 from algorithms import ALGORITHMS
+from cluster import system
 from functions import FUNCTIONS
 from tests.support.sweeps import bits, started
 
@@ -47,7 +48,7 @@ def test_ray_gives_identical_results_and_is_left_running(tmp_path, expected, sha
 
     sweep.launch(GRID, tmp_path)
     assert bits(tmp_path) == expected
-    assert ray.is_initialized()
+    assert ray.is_initialized() == system.HAS_RAY
 
 
 def test_a_reordered_grid_gives_identical_results(tmp_path, expected):

@@ -5,7 +5,6 @@ freeze itself just before its nth change to the storage.
 """
 
 import errno
-import fcntl
 import functools
 import itertools
 import json
@@ -19,7 +18,7 @@ import threading
 from pathlib import Path
 
 FROZEN = "frozen"
-KILLED = -signal.SIGKILL
+KILLED = -9
 
 
 class Launcher:
@@ -104,6 +103,8 @@ def _arrange(out, kill_at=None, freeze_at=(), host=None, flock="works", lease="w
         notices that it has been taken over.
     settings: `expiry` of a claim, `retry_seconds` with S3 and `flush`, in seconds; `part_bytes`.
     """
+    import fcntl
+
     from sweep.run import coordinator
     from sweep.run.recording import recorder
     from sweep.store import errors

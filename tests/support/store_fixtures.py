@@ -4,6 +4,7 @@ import pytest
 
 from cluster import system
 from sweep.store.backends import lease
+from tests.support.forked import Launcher
 from tests.support.s3 import serving
 
 
@@ -29,8 +30,6 @@ def place(request, tmp_path):
 
 @pytest.fixture(scope="module")
 def launcher(server):
-    from tests.support.forked import Launcher
-
     with closing(Launcher()) as running:
         yield running
 

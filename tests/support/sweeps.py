@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from cluster.system import when_not_in_use
 from sweep.cli import main
 
 CIRCUMSTANCES = ["seconds", "host", "finished_at"]
@@ -90,4 +91,4 @@ def stored(folder):
     """How many rows plain pandas finds; 0 before the first file."""
     if not any(Path(folder).glob("part-*")):
         return 0
-    return len(pd.read_parquet(folder, columns=["trial"]))
+    return len(when_not_in_use(lambda: pd.read_parquet(folder, columns=["trial"]), Path("part")))

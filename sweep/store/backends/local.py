@@ -196,6 +196,8 @@ def _names(folder: Path) -> list[str]:
     try:
         return _despite_stale_handles(lambda: sorted(path.name for path in folder.iterdir()))
     except FileNotFoundError:
+        if any(map(os.path.isfile, folder.parents)):  # Windows does not tell this case apart.
+            raise NotADirectoryError(errno.ENOTDIR, os.strerror(errno.ENOTDIR)) from None
         return []
 
 

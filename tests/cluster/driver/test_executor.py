@@ -9,6 +9,7 @@ import cluster
 import sweep
 from cluster import system
 from cluster.driver import executor
+from tests.support.clusters import alive, wait_until
 from tests.support.items import collect, job
 from tests.support.sweeps import bits, cli, grid_file, tiny_grid
 
@@ -25,7 +26,7 @@ def test_a_launch_gives_the_rows_of_a_serial_one_and_leaves_no_process(tmp_path,
     sweep.launch(tiny_grid(20), tmp_path / "parallel", workers=2)
     assert "using 2 worker processes" in capsys.readouterr().err
     assert bits(tmp_path / "parallel") == bits(tmp_path / "serial")
-    assert set(psutil.Process().children()) <= before
+    wait_until(lambda: set(psutil.Process().children()) <= before, 10)
 
 
 def test_a_crash_and_a_time_out_fail_alone(monkeypatch):
@@ -46,8 +47,8 @@ def test_a_slow_item_shows_its_progress_and_ends_with_the_pool(monkeypatch):
         reports = pool.run(job(progress=os.getpid), [[("nap", 60, 0)]])
         while not pool.item_progress():
             assert next(reports) is None
-        [child] = map(psutil.Process, pool.item_progress())
-    child.wait(5)
+        [child] = pool.item_progress()
+    wait_until(lambda: not alive(child), 10)
 
 
 def test_a_cluster_is_refused_with_the_way_out(tmp_path, capsys):

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from cluster.system import when_not_in_use
 from sweep.store.backends.local import LocalFolder
 from sweep.store.columns import conform, widen
 from sweep.store.parts import open_part
@@ -125,7 +126,7 @@ def test_pandas_reads_correctly_beside_a_writer_that_adds_columns(tmp_path):
     thread.start()
     sizes = []
     while thread.is_alive():
-        frame = pd.read_parquet(tmp_path)
+        frame = when_not_in_use(lambda: pd.read_parquet(tmp_path), tmp_path / "part")
         if len(frame):
             assert frame.trial.is_unique
             for launch, group in frame.groupby(frame.trial // 50):
