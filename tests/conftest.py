@@ -1,3 +1,6 @@
+import sys
+
+collect_ignore = [] if sys.platform == "win32" else ["windows"]
 pytest_plugins = ["tests.support.ray_fixtures", "tests.support.store_fixtures"]
 
 # Their files take seconds. Run last, they let parallel workers finish together.
