@@ -28,7 +28,7 @@ from typing import Any, TypeVar
 
 WINDOWS = sys.platform == "win32"
 HAS_RAY = not WINDOWS
-"""Whether parallel runs use Ray. It does not start under Wine, so it is untested on Windows."""
+"""Whether parallel runs use Ray. It did not start under Wine, so it is untested on Windows."""
 
 IN_USE_SECONDS = 5.0
 """How long to wait for another program to close a file."""
