@@ -26,7 +26,7 @@ time.sleep(0.2)
 
 @contextmanager
 def started(*arguments):
-    with psutil.Popen(
+    with subprocess.Popen(
         [sys.executable, "-m", "sweep", *map(str, arguments)],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
@@ -37,8 +37,7 @@ def started(*arguments):
         try:
             yield process
         finally:
-            if process.poll() is None:
-                process.kill()
+            process.kill()
 
 
 def finished(*arguments):
@@ -56,7 +55,7 @@ def press_ctrl_c(process):
 
 def pythons(process):
     """The interpreters below the python.exe of a virtual environment, the launch's own first."""
-    below = process.children(recursive=True)
+    below = psutil.Process(process.pid).children(recursive=True)
     found = [each for each in below if each.exe().lower() == sys._base_executable.lower()]
     return sorted(found, key=psutil.Process.create_time)
 
