@@ -14,7 +14,8 @@ TEST_TOOLS := $(NETWORK_TOOLS) git chromium pdftotext=poppler-utils \
 TRY_TEST_TOOLS := @$(REQUIRE) $(TEST_TOOLS) || echo "The tests that need them will skip or fail." >&2
 DOWNLOADS := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/pso-sweep-tests
 
-.PHONY: run test lint test-slow test-compose test-slurm test-arm faults benchmark test-tools root
+.PHONY: run test lint test-slow test-compose test-slurm test-arm test-windows faults benchmark
+.PHONY: test-tools root
 
 run: $(VENV)/.base
 	$(BIN)/python -m sweep launch grid.toml
@@ -46,6 +47,9 @@ test-slurm: $(VENV)/.dev $(DOWNLOADS)/slurm-24.11/.ready | root
 test-arm: $(VENV)/.dev $(DOWNLOADS)/arm64/.ready
 	$(REQUIRE) qemu-aarch64-static=qemu-user-static
 	$(BIN)/python -m pytest -q -m arm tests/arm
+
+test-windows: $(VENV)/.dev
+	$(BIN)/python -m tests.windows
 
 faults: $(VENV)/.dev
 	$(REQUIRE) $(NETWORK_TOOLS)
