@@ -2,13 +2,17 @@
 
 import pickle
 import pickletools
+import re
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeGuard
 
 _PUTS = {"MEMOIZE", "PUT", "BINPUT", "LONG_BINPUT"}
 _GETS = {"GET", "BINGET", "LONG_BINGET"}
 _CODE_TAIL = [str, str, str, int, bytes]
 """The last arguments of a code object: file, name, qualified name, first line and line table."""
+_ANCHOR = re.compile(r"/|[A-Za-z]:\\|\\\\.+\\")
+"""The first step of an absolute path, as pathlib has it."""
 
 
 class _Step(NamedTuple):
@@ -18,13 +22,26 @@ class _Step(NamedTuple):
     """Its argument or, if it fetches from the memo, that of the step which it repeats."""
     origin: int
     """The position of the opcode that spells the value out."""
+    opcode: str = ""
 
 
 def constants(pickled: bytes) -> Iterator[str | bytes]:
-    """Every text and every string of bytes. Raises ValueError if it is no pickle."""
+    """Every text and every string of bytes. Raises ValueError if it is no pickle.
+
+    A Path is pickled as a call with its steps for arguments. An absolute one is also given whole.
+    """
     for _, value, _ in pickletools.genops(pickled):
         if isinstance(value, str | bytes | bytearray):
             yield value if isinstance(value, str) else bytes(value)
+    path: list[str] = []
+    for step, following in pairwise(_steps(pickled)):
+        if isinstance(step.value, str):
+            if path or _ANCHOR.fullmatch(step.value):
+                path.append(step.value)
+            continue
+        if path and step.opcode.startswith("TUPLE") and following.opcode == "REDUCE":
+            yield path[0] + "/".join(path[1:])
+        path = []
 
 
 def with_files_renamed(pickled: bytes, rename: Callable[[str], str]) -> bytes:
@@ -80,6 +97,6 @@ def _steps(pickled: bytes) -> Iterator[_Step]:
         if opcode.name in _PUTS:
             memo[len(memo) if value is None else value] = step
         elif opcode.name in _GETS:
-            yield (step := memo[value])
+            yield (step := memo.get(value, _Step(None, 0)))
         elif opcode.name != "FRAME":
-            yield (step := _Step(value, start or 0))
+            yield (step := _Step(value, start or 0, opcode.name))

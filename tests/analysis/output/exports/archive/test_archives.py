@@ -15,7 +15,7 @@ import tarfile
 import warnings
 import zipfile
 from importlib.metadata import version
-from pathlib import Path
+from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import joblib
 import numpy as np
@@ -23,7 +23,8 @@ import pandas as pd
 import pytest
 
 import sweep
-from sweep.analysis.output.exports.archive.identifiers import Identifiers
+from sweep.analysis.output.exports.archive import contents
+from sweep.analysis.output.exports.archive.identifiers import Identifiers, with_slashes
 from sweep.store import Results
 from tests.support.clusters import wait_until
 from tests.support.grids import write
@@ -263,6 +264,11 @@ def test_what_cannot_be_cleaned_is_named_and_nothing_is_written(project, tmp_pat
         ("def f(x): return 0", {"label": f"{USER}_best"}, "the column function_label"),
         ("def f(x, at): return 0", {"at": "D:\\data\\x"}, "the column at"),
         ("AT = '/srv/lab/x'\ndef f(x): return len(AT)", {}, "a value in f.*/srv/lab/x"),
+        (
+            "import pathlib\nAT = pathlib.Path('/srv/lab/x')\ndef f(x): return len(AT.name)",
+            {},
+            "a value in f.*/srv/lab/x",
+        ),
         ("def f(x): return len(__file__)", {}, "a value in f"),
         ("AT = __file__\ndef f(x): return len(AT)", {}, "a value in f"),
     ],
@@ -414,3 +420,17 @@ def test_damaged_code_and_options_that_select_trials_are_refused(project, capsys
     next(Path("out/_code").iterdir()).write_bytes(b"")
     with pytest.raises(sweep.InputError, match="is damaged or missing"):
         sweep.export("out", "a.zip", format="archive")
+
+
+@pytest.mark.parametrize(
+    "path", [PurePosixPath("/srv/lab/x"), PureWindowsPath("D:/lab/x")], ids=["posix", "windows"]
+)
+@pytest.mark.parametrize("protocol", [2, 5])
+def test_a_pickled_path_is_found_although_it_is_stored_in_steps(path, protocol):
+    def found(value):
+        pieces = contents.pieces(pickle.dumps(value, protocol))
+        return [text for piece in pieces for text in Identifiers([], [], []).found_in(piece)]
+
+    paths = [path, path.parent / "y"]
+    assert {*map(with_slashes, found(paths))} == {each.as_posix() for each in paths}
+    assert found([("/", "srv", "lab"), path.relative_to(path.anchor)]) == []
