@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 import pyarrow.compute as pc
@@ -21,7 +22,7 @@ from sweep.run.launch import launch
 from sweep.run.options import LaunchOptions
 from sweep.run.progress.display import notify
 from sweep.run.recording.history import as_earlier, is_race
-from sweep.run.recording.stored_code import saved_launch
+from sweep.run.recording.stored_code import STORED_CODE_HINT, saved_launch
 from sweep.store import Results
 from sweep.store.backends.folder import Location
 
@@ -42,14 +43,14 @@ def complete_earlier(
         with _warning_on_failure(record):
             restored.append((record, *saved_launch(results, record, stored_code)))
     final = {
-        configuration.config_id: configuration
+        configuration.config_id: (configuration, grid)
         for grid in (*(grid for _, grid, _ in restored), latest)
         for configuration in grid.configurations()
     }
     for record, grid, space in restored:
         results = Results(directory)
-        standing, mixes = _standing(grid, final, results.manifest.kept_revisions)
-        own: LaunchOptions = {**options, "on_change": "keep"} if mixes else options
+        standing, mixes = _standing(record, grid, final, results.manifest.kept_revisions)
+        own: LaunchOptions = {**options, "on_change": "keep" if mixes else "stop"}
         with _warning_on_failure(record):
             if space is None:
                 _complete_grid(directory, record, grid, standing, own)
@@ -61,15 +62,21 @@ def complete_earlier(
 
 
 def _standing(
-    grid: Grid, final: Mapping[str, Configuration], kept: list[list[str]]
+    record: Launch,
+    grid: Grid,
+    final: Mapping[str, tuple[Configuration, Grid]],
+    kept: list[list[str]],
 ) -> tuple[list[Configuration], bool]:
     """The configurations that no later grid has rerun, and whether any was kept beside new code.
 
-    `final` has each as the last grid that holds it has it. They are returned with its labels.
+    `final` has each as the last grid that holds it has it, and that grid. They are returned with
+    its labels. One whose code has been edited is left to that grid.
     """
-    standing, mixes = [], False
+    standing, mixes, edits = [], False, _edits(record, grid)
     for each in grid.configurations():
-        last = final[each.config_id]
+        last, holder = final[each.config_id]
+        if holder is not grid and _uses(each, edits):
+            continue
         was_kept = [each.algorithm, each.function, each.revision, last.revision] in kept
         if was_kept or each.revision == last.revision:
             algorithm = replace(each.algorithm_setting, label=last.label)
@@ -79,6 +86,16 @@ def _standing(
     return standing, mixes
 
 
+def _edits(record: Launch, grid: Grid) -> set[str]:
+    """The revisions of the user's code that the grid has now, and had not at its launch."""
+    launched = {code["revision"] for code in record["grid"].get("code", ())}
+    return {code.revision for code in grid.codes} - launched if launched else set()
+
+
+def _uses(configuration: Configuration, code_revisions: Iterable[str]) -> bool:
+    return any(revision in configuration.revision for revision in code_revisions)
+
+
 def _complete_grid(
     directory: Location,
     record: Launch,
@@ -86,19 +103,26 @@ def _complete_grid(
     configurations: Iterable[Configuration],
     options: LaunchOptions,
 ) -> None:
-    attempted = _attempted_trials(Results(directory), grid)
+    attempted = _attempted_trials(Results(directory), record, grid)
     if lacking := [each for each in configurations if attempted[each.config_id] < grid.trials]:
+        edits = _edits(record, grid)
+        if any(_uses(each, edits) for each in lacking):
+            raise InputError(f"Its code has changed since. {STORED_CODE_HINT}")
         if options["progress"]:
-            notify(f"Trials are missing from {_described(record)}.")
+            notify(f"Trials are missing from {_described(record)}. --latest leaves it out.")
         ended = launch(as_earlier(_with_only(grid, lacking)), directory, **options)
         if ended.failed:
             raise RunError(f"{ended.failed:,} of its trials failed.")
 
 
-def _attempted_trials(results: Results, grid: Grid) -> Counter[str]:
-    """By configuration, how many of the grid's trials have finished or failed."""
+def _attempted_trials(results: Results, record: Launch, grid: Grid) -> Counter[str]:
+    """By configuration, how many of the grid's trials have finished, or failed since its launch.
+
+    That launch tried the older failures again, so they may have had rows that are now lost.
+    """
+    since = pc.field("finished_at") >= datetime.fromisoformat(record["started_at"])
     planned = (pc.field("seed") == grid.seed) & (pc.field("trial") < grid.trials)
-    counts = Counter(results.failures().filter(planned)["config_id"].to_pylist())
+    counts = Counter(results.failures().filter(planned & since)["config_id"].to_pylist())
     for rows in results.parts(["config_id"], planned):
         counts.update(rows["config_id"].to_pylist())
     return counts

@@ -1,8 +1,11 @@
 """`resume` rebuilds the rows of every grid of a directory, as their launches left them."""
 
 import shutil
+import time
+from contextlib import suppress
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 
 import sweep
@@ -157,3 +160,45 @@ def test_an_archive_is_unpacked_once_and_never_into_other_results(out, tmp_path,
     with pytest.raises(sweep.InputError, match="--out is for an archive"):
         sweep.resume(out, out="elsewhere", **QUIET)
     assert snapshot(out) == before
+
+
+@pytest.mark.parametrize("on_change", ["stop", "keep", "rerun"])
+@pytest.mark.slow
+def test_an_earlier_grid_is_never_completed_by_edited_code(tmp_path, on_change):
+    out = tmp_path / "out"
+    sweep.launch(own_objective(tmp_path, "return a", a=[1, 2]), out, **QUIET)
+    sweep.launch(tiny_grid(), out, **QUIET)
+    whole, rows = bits(out), Results(out).read()
+    emptied(out)
+    pq.write_table(rows.slice(1), out / "part-000000.parquet")
+    partial = bits(out)
+    own_objective(tmp_path, "return -a", a=[1, 2])
+    with pytest.warns(UserWarning, match=r"(?s)Its code has changed.*--stored-code"):
+        sweep.resume(out, on_change=on_change, **QUIET)
+    assert bits(out) == partial
+    sweep.resume(out, stored_code=True, **QUIET)
+    assert bits(out) == whole
+
+
+@pytest.mark.slow
+def test_a_grid_that_was_launched_again_after_an_edit_is_resumed_once(tmp_path, capsys):
+    out = tmp_path / "out"
+    for body in ("return 1", "return 2"):
+        sweep.launch(own_objective(tmp_path, body), out, on_change="rerun", **QUIET)
+    rows = emptied(out)
+    code, _, error = cli(capsys, "resume", out, "--serial")
+    assert (code, "earlier" in error, bits(out)) == (0, False, rows)
+
+
+@pytest.mark.slow
+def test_trials_that_had_failed_before_they_finished_return(tmp_path, monkeypatch):
+    out, grid = tmp_path / "out", own_objective(tmp_path, "return float(os.environ['LEVEL'])")
+    with suppress(sweep.RunError):
+        sweep.launch(grid, out, **QUIET)
+    time.sleep(1)  # A launch's record has whole seconds.
+    monkeypatch.setenv("LEVEL", "3")
+    sweep.launch(grid, out, **QUIET)
+    sweep.launch(tiny_grid(), out, **QUIET)
+    rows = emptied(out)
+    sweep.resume(out, **QUIET)
+    assert (stored(out), bits(out)) == (8, rows)
