@@ -6,7 +6,7 @@ A later grid may have relabelled a configuration, or rerun it with other code. T
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -25,6 +25,7 @@ from sweep.run.recording.history import as_earlier, is_race
 from sweep.run.recording.stored_code import STORED_CODE_HINT, saved_launch
 from sweep.store import Results
 from sweep.store.backends.folder import Location
+from sweep.store.writer import open_store, writing_to
 
 Launch = Mapping[str, Any]
 
@@ -51,7 +52,7 @@ def complete_earlier(
         results = Results(directory)
         standing, mixes = _standing(record, grid, final, results.manifest.kept_revisions)
         own: LaunchOptions = {**options, "on_change": "keep" if mixes else "stop"}
-        with _warning_on_failure(record):
+        with _warning_on_failure(record), _keeping_plan(directory):
             if space is None:
                 _complete_grid(directory, record, grid, standing, own)
             elif len(standing) == grid.configuration_count:
@@ -141,6 +142,20 @@ def _with_only(grid: Grid, configurations: Iterable[Configuration]) -> Grid:
         pairings=tuple(Pairing(algorithm, mask) for (algorithm, _), mask in masks.items()),
         function_settings=tuple(function for function, _ in functions),
     )
+
+
+@contextmanager
+def _keeping_plan(directory: Location) -> Iterator[None]:
+    """`status` counts against the plan, which must be the latest grid's even if that never runs."""
+    plan = None
+    with suppress(RunError):  # The latest grid's launch replaces a damaged one.
+        plan = Results(directory).plan()
+    try:
+        yield
+    finally:
+        if plan is not None and Results(directory).plan() != plan:
+            with open_store(directory, notify) as store, writing_to(store.folder):
+                store.set_plan(plan)
 
 
 @contextmanager

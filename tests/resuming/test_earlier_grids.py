@@ -202,3 +202,16 @@ def test_trials_that_had_failed_before_they_finished_return(tmp_path, monkeypatc
     rows = emptied(out)
     sweep.resume(out, **QUIET)
     assert (stored(out), bits(out)) == (8, rows)
+
+
+@pytest.mark.slow
+def test_status_describes_the_latest_grid_even_if_only_an_earlier_one_could_run(tmp_path):
+    out = tmp_path / "out"
+    sweep.launch(tiny_grid(), out, **QUIET)
+    emptied(out)
+    sweep.launch(own_objective(tmp_path, "return 1 / a", a=[0, 1]), out, **QUIET)
+    before = sweep.status(out)
+    own_objective(tmp_path, "return a", a=[0, 1])
+    with pytest.raises(sweep.InputError, match="The code has changed"):
+        sweep.resume(out, **QUIET)
+    assert (stored(out), sweep.status(out)) == (8, before)
