@@ -11,7 +11,7 @@ from tests.support.sweeps import grid_file, stored
 from tests.windows.launches import press_ctrl_c, pythons, started, wait_until_gone
 
 SOURCE = """
-import ctypes, subprocess, sys, time
+import ctypes, subprocess, sys, threading, time
 
 def begin():
     sleep = [sys.executable, "-c", "import time; time.sleep(600)"]
@@ -25,6 +25,11 @@ def catches_everything(x):
         time.sleep(600)
     except:
         return 1e9
+
+def leaves_a_thread(x):
+    threading.Thread(target=time.sleep, args=[600]).start()
+    begin()
+    time.sleep(600)
 
 def long_compiled_call(x):
     begin()
@@ -56,6 +61,7 @@ def test_ctrl_c_stores_what_has_finished_and_says_how_to_go_on(flags):
     [
         ("never_returns_to_python", []),
         ("catches_everything", ["--serial"]),
+        ("leaves_a_thread", ["--serial"]),
         ("long_compiled_call", ["--serial"]),
     ],
 )

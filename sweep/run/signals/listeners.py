@@ -1,5 +1,6 @@
 """Hearing of a signal while the main thread is busy. Python writes its number to `fileno`."""
 
+import contextlib
 import os
 import signal
 import socket
@@ -63,7 +64,8 @@ class SocketListener:
                 return number
 
     def stop(self) -> None:
-        self._writer.send(bytes(1))
+        with contextlib.suppress(OSError):  # A forced exit may come after `close`.
+            self._writer.send(bytes(1))
 
     def close(self) -> None:
         self._reader.close()
