@@ -21,6 +21,7 @@ from typing import TYPE_CHECKING, Any
 from algorithms import Algorithm
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.steps.state.outcome import Outcome
+from cluster import system
 from functions.introspection import has_njit
 from sweep.errors import InputError, RunError
 from sweep.grid.model import is_user_name
@@ -161,8 +162,8 @@ def _with_defaults(algorithm: str | Callable[..., Any], parameters: dict[str, An
 
 
 def _describe_exit(exit_code: int) -> str:
-    if exit_code >= 0:
-        return f"the process exited with code {exit_code}"
+    if exit_code >= 0:  # On Windows, so is that of a crash.
+        return f"the process {system.describe_exit(exit_code)[1]}"
     if exit_code == -signal.SIGPROF:
         return (
             f"still running after {CPU_SECONDS} s of CPU time. "
