@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Iterable, Sequence
 
 from cluster.slurm.commands import TIMEOUT_SECONDS, run_command
@@ -14,16 +15,18 @@ _REFUSED = {
     **dict.fromkeys(["--time", "-t"], "give --time to sweep"),
     **dict.fromkeys(["--array", "-a"], "one job runs the whole grid"),
     "--wrap": "the job runs the grid",
-    **dict.fromkeys(["--quiet", "-Q"], "it would hide the job's id"),
 }
+_QUIET = ("--quiet", "-Q")
+"""These are left out, since sbatch would then not print the job's id."""
 _SIZE_OPTION = re.compile(
-    r"-[cns]|--(cpus-per-|ntasks(?!-per-(core|socket))|mincpus|oversubscribe|exclusive)"
-    r"|--tres-per-task=(.*,)?cpu\b"
+    r"-[cn]|--(cpus-per-|ntasks(?!-per-(core|socket))|mincpus|tres-per-task=(.*,)?cpu\b)"
 )
 """Options by which a user asks for something other than whole nodes.
 
 The tasks of a core or a socket are only upper limits: alone, they would get one CPU a node.
 """
+_SHARING_OPTION = re.compile(r"-s|--oversubscribe|--exclusive=(user|mcs)")
+"""Options that let other jobs share the nodes, and so rule out our --exclusive."""
 
 
 class JobId(str):
@@ -49,13 +52,21 @@ def job_options(name: str, nodes: int, time: str, extra: Iterable[str]) -> list[
         raise ClusterError(
             f"--time must be MINUTES, HOURS:MINUTES:SECONDS or DAYS-HOURS, not {time!r}."
         )
-    user_options = _joined(extra)
+    user_options = [option for option in _joined(extra) if option not in _QUIET]
     sets_size = any(map(_SIZE_OPTION.match, user_options))
+    sharing = next(filter(_SHARING_OPTION.match, user_options), None)
+    if sharing and not sets_size:
+        warnings.warn(
+            f"With {sharing} the job does not take whole nodes, and SLURM may give it one CPU on "
+            "each. Say how many it needs, as with --cpus-per-task=32.",
+            stacklevel=2,
+        )
+    sets_exclusive = any(option.startswith("--exclusive") for option in user_options)
     return [
         "--job-name=sweep-" + re.sub(r"[^\w.-]", "_", name)[:60],
         f"--nodes={nodes}",
         f"--time={time}",
-        *([] if sets_size else ["--exclusive"]),
+        *([] if sets_size or sharing or sets_exclusive else ["--exclusive"]),
         "--requeue",
         "--no-kill",  # The job outlives the loss of any node but its first.
         "--open-mode=append",

@@ -68,7 +68,6 @@ def test_options_that_are_not_ours_go_to_sbatch(tmp_path, capsys):
         ("--slurm --time 5 --nodes 0", "--nodes must be"),
         ("--slurm --time 5 -N3", "give --nodes to sweep"),
         ("--slurm --time 5 --array=1-3", "one job runs the whole grid"),
-        ("--slurm --time 5 --quiet", "hide the job's id"),
         ("--slurm --time 5 --mem=1G other.sh", "'other.sh' is not an option"),
         ("--slurm --time 5 --comment=a\ntouch", "one line of text"),
         ("--slurm --time 5 --set trials=-1", "trials"),
@@ -114,6 +113,18 @@ def test_times_are_read_as_sbatch_s_manual_says():
 )
 def test_a_job_takes_whole_nodes_unless_it_is_given_a_size(option, whole_nodes):
     assert ("--exclusive" in job_options("name", 1, "5", [option])) == whole_nodes
+
+
+@pytest.mark.parametrize("option", ["-s", "--oversubscribe", "--exclusive=user"])
+def test_a_job_that_shares_its_nodes_and_has_no_size_is_warned(option, recwarn):
+    job_options("name", 1, "5", [option, "-c4"])
+    assert not recwarn
+    assert "--exclusive" not in job_options("name", 1, "5", [option])
+    assert "one CPU on each" in str(recwarn.pop().message)
+
+
+def test_quiet_is_accepted_and_cannot_hide_the_job_s_id():
+    assert job_options("name", 1, "5", ["--quiet", "-Q"]) == job_options("name", 1, "5", [])
 
 
 @pytest.fixture
