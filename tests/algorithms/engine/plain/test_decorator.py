@@ -253,7 +253,8 @@ def test_a_time_out_counts_the_search_and_not_the_compilation(folder, ray_addres
 @pytest.mark.slow
 def test_ctrl_c_interrupts_an_endless_compiled_loop_as_it_would_python(folder):
     script = """
-import numba, sweep
+import numba, signal, sweep
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts without it.
 f = numba.njit(lambda x: x[0])
 for budget in 1, 10**15:
     try:
