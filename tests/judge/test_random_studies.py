@@ -6,6 +6,7 @@
 import math
 import re
 import warnings
+from collections import defaultdict
 from dataclasses import replace
 from unittest import mock
 
@@ -258,10 +259,22 @@ CHANGES = [
 ]
 
 
+def shares_trials(case):
+    """The defaults, which a race adds, may be another directory's contender under its own label."""
+    alike = defaultdict(set)
+    for t in case.trials:
+        size, _, *limits = t.setting
+        alike[t.problem, t.optimum, t.instance, t.trial, size, *limits].add(t.contender)
+    return any(len(contenders) > 1 for contenders in alike.values())
+
+
 def check_study(seed, folder):
     case = Case(studies.draw(seed), folder / str(seed))
     contenders = {trial.contender for trial in case.trials}
     if len(contenders) < 2 or all(trial.outcome == "failed" for trial in case.trials):
+        return
+    if case.plan.two_directories and shares_trials(case):
+        assert "same trials under different labels" in " ".join(case.compare().warnings)
         return
     with warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
@@ -280,7 +293,7 @@ def check_study(seed, folder):
         }
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", [*range(36), 1770, 2817])
 def test_every_command_agrees_with_a_naive_judge(tmp_path, seed):
     check_study(seed, tmp_path)
 

@@ -15,11 +15,10 @@ from sweep.analysis.reading.list_columns import long_form, read_lists
 from sweep.analysis.reading.problems import code_revisions
 from sweep.compat import ioh_rows
 from sweep.errors import InputError
-from sweep.judge.columns import (
-    FAILED,
-)
+from sweep.judge.columns import FAILED
 from sweep.store import Results
 from sweep.store.columns import conform, widen
+from sweep.text import first_few
 
 Directories = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
@@ -122,6 +121,25 @@ def algorithms_differ(rows: pd.DataFrame, stores: Sequence[Results]) -> bool:
     seen = rows[["config_id", "directory"]].assign(revision=code_revisions(rows, stores)[0])
     counts = seen.drop_duplicates().groupby("config_id").nunique()
     return bool(((counts["directory"] > 1) & (counts["revision"] > 1)).any())
+
+
+def differing_labels(stores: Sequence[Results]) -> list[str]:
+    """A warning if directories hold the same trials under different labels."""
+    if len(stores) < 2:
+        return []
+    trial = ["trial_id", "revision"]
+    rows = _stacked(stores, [*trial, "label", "algorithm"], True)[0].to_pandas()
+    rows["label"] = rows["label"].fillna(rows["algorithm"])
+    rows["first"] = rows.groupby(trial)["label"].transform("first")
+    pairs = rows.loc[rows["label"] != rows["first"], ["label", "first"]].drop_duplicates()
+    named = [f"{label} as {first}" for label, first in pairs.to_numpy()]
+    if not named:
+        return []
+    return [
+        "The directories hold the same trials under different labels. Each counts once, under its "
+        f"first label: {first_few(named)}. Those labels name one setting, so analyse the "
+        "directories apart, or launch again with one label."
+    ]
 
 
 def _stacked(stores: Sequence[Results], columns: list[str], failures: bool) -> tuple[pa.Table, int]:

@@ -142,7 +142,7 @@ def open_study(
         notes.append("The directories were run with different code, so they are kept apart.")
         by = by or ["label", "algorithm", "directory"]
     else:
-        notes += _edited_algorithms(rows)
+        notes += [*_edited_algorithms(rows), *loading.differing_labels(stores)]
     function_columns, algorithm_columns = _classify(rows, function_parameters, algorithm_parameters)
     rows[CONTENDER] = _contenders(rows, by)
     rows[TIED_ERROR] = rows.groupby(PROBLEM, observed=True)[STOP_ERROR].transform("max")

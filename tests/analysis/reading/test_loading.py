@@ -1,8 +1,11 @@
+import warnings
+
 import pandas as pd
 import pytest
 
 import sweep
 from tests.support.scripted import samples, scripted
+from tests.support.sweeps import tiny_grid
 
 
 def test_load_is_light_and_agrees_with_pandas(thesis):
@@ -98,6 +101,15 @@ def test_several_directories_widen_the_columns_and_count_a_trial_once(tmp_path):
     assert trials["dynamic_size"].dropna().tolist() == [3, 3, 3]
     last = sweep.load([first, second], curves=True).query("evaluations == 100")
     assert last["error"].tolist() == trials["error"].tolist()
+
+
+def test_one_setting_under_two_labels_in_two_directories_is_named(tmp_path):
+    for name, label in ("a", "mine"), ("b", "control"), ("c", "mine"):
+        sweep.launch(tiny_grid(label=label), tmp_path / name, serial=True)
+    with pytest.warns(UserWarning, match="under its first label: control as mine"):
+        sweep.summary([tmp_path / "a", tmp_path / "b"])
+    with warnings.catch_warnings(action="error"):
+        sweep.summary([tmp_path / "a", tmp_path / "c"])
 
 
 def test_missing_and_empty_directories_and_unknown_columns(tmp_path, thesis):
