@@ -79,7 +79,8 @@ def _by_hand(function: Callable[..., Any]) -> Run:
     return run
 
 
-def with_steps(swarm: Any, w: float = 0.7298, c: float = 1.4962) -> None:
+def with_steps(swarm: Any) -> None:
+    w, c = 0.7298, 1.4962
     while steps.next_iteration(swarm):
         for i in range(swarm.size):
             steps.fly(swarm, i, w, (c, swarm.best_position[i]), (c, steps.global_best(swarm)))

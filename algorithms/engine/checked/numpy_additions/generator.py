@@ -46,6 +46,10 @@ def _compile_integers(
     ) -> Any:
         return rng.integers(0, low, size, dtype, endpoint)
 
+    if _is_none(high) and _is_none(size) and getattr(dtype, "value", dtype) is np.int64:
+        return lambda rng, low, high=None, size=None, dtype=np.int64, endpoint=False: integer_up_to(
+            rng, low - 1 + endpoint
+        )
     return from_zero if _is_none(high) else integers
 
 
