@@ -28,6 +28,7 @@ _DECLARATIONS = (
     "swarms.cso:CSO",
     "swarms.hclpso:HCLPSO",
     "swarms.gl_pso:GL_PSO",
+    "swarms.modular_pso:MODULAR_PSO",
     "baselines.de:DE",
     "baselines.l_shade:L_SHADE",
     "baselines.jso:JSO",

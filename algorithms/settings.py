@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from functions.conditions import Condition
 from functions.engine.problem_options import Domain
 from functions.parameters import MAX_MAGNITUDE, Parameter, Params, Violation
 
@@ -26,6 +27,14 @@ def coefficient(name: str, default: float, meaning: str) -> Parameter:
 def with_defaults(parameters: tuple[Parameter, ...], **defaults: Any) -> tuple[Parameter, ...]:
     assert defaults.keys() <= {parameter.name for parameter in parameters}
     return tuple(replace(p, default=defaults.get(p.name, p.default)) for p in parameters)
+
+
+def conditional(parameters: Iterable[Parameter], condition: Condition) -> tuple[Parameter, ...]:
+    """The parameters, which now apply only if this condition holds too."""
+    return tuple(
+        replace(each, condition=each.condition & condition if each.condition else condition)
+        for each in parameters
+    )
 
 
 def without(
@@ -192,7 +201,10 @@ DYNAMIC = (
 GROUPS = (Parameter("group_size", int, 3, "particles in a small swarm (m)", 1, MAX_SWARM_SIZE),)
 
 NEIGHBOURHOODS = {"static": STATIC, "dynamic": DYNAMIC, "groups": GROUPS}
-"""The neighbourhoods that an algorithm asks for by argument name, and their parameters."""
+"""The neighbourhoods that an algorithm asks for by argument name, and their parameters.
+
+Where the first parameter of a neighbourhood does not apply, it is not built.
+"""
 
 
 def largest_size(params: Params) -> int:

@@ -5,6 +5,9 @@ from collections.abc import Callable, Iterator
 from types import CodeType
 from typing import Any, NamedTuple
 
+ORIGINAL_ATTRIBUTE = "_sweep_variant_of"
+"""On a user's function, it names the built-in swarm from which that takes its parameters."""
+
 
 class Keywords(NamedTuple):
     """The arguments that a function takes after its first."""

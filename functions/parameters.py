@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from graphlib import TopologicalSorter
 from typing import Any, NamedTuple
+
+from functions.conditions import Condition
 
 Params = Mapping[str, Any]
 
@@ -26,6 +29,8 @@ class Parameter:
     choices: tuple[str, ...] = ()
     optional: bool = False
     """If true, it is omitted at its default, and so has no column until a grid sets it."""
+    condition: Condition | None = None
+    """Where this does not hold, the parameter is None and is no part of the id."""
 
     def allowed(self) -> str:
         """The values that it takes, in words."""
@@ -90,21 +95,52 @@ class Declared:
     def optional(self) -> frozenset[str]:
         return frozenset(parameter.name for parameter in self.parameters if parameter.optional)
 
+    @cached_property
+    def conditions(self) -> dict[str, Condition]:
+        """The conditions by parameter, each after those on which it depends."""
+        found = {each.name: each.condition for each in self.parameters if each.condition}
+        order = TopologicalSorter({name: each.names for name, each in found.items()})
+        return {name: found[name] for name in order.static_order() if name in found}
+
+    def inapplicable(self, given: Params) -> list[str]:
+        """The parameters whose conditions do not hold under these values and the defaults."""
+        values, found = self.with_values(given), []
+        for name, condition in self.conditions.items():
+            if not condition.holds(values):
+                values[name] = None
+                found.append(name)
+        return found
+
+    def why_ignored(self, name: str, given: Params) -> str:
+        """A warning about a parameter that does not apply, with the condition at the root of it."""
+        ignored, values, cause = self.inapplicable(given), self.with_values(given), name
+        while self.conditions[cause].holds(values):
+            cause = min(self.conditions[cause].names.intersection(ignored))
+        return f"{name} has no effect on {self.name}: it applies only if {self.conditions[cause]}."
+
+    def with_values(self, params: Params) -> dict[str, Any]:
+        """The parameters over the defaults, which also stand in for those that do not apply."""
+        values = {**self.defaults, **params}
+        return values | {n: self.defaults[n] for n in self.conditions if values[n] is None}
+
     def complete(self, given: Params) -> dict[str, Any]:
         """Every parameter, with the defaults filled in, except optional ones that are unset."""
-        params = {**self.defaults, **given}
+        params = self.with_values(given)
+        if self.conditions:
+            params |= dict.fromkeys(self.inapplicable(params))
         for name in self.optional:
             if params[name] == self.defaults[name]:
                 del params[name]
         return params
 
     def non_defaults(self, params: Params) -> dict[str, Any]:
-        """The parameters that differ from their defaults."""
+        """The complete parameters that apply and differ from their defaults."""
         defaults = self.defaults
         return {
             name: value
             for name, value in params.items()
-            if name not in defaults or value != defaults[name]
+            if (name not in defaults or value != defaults[name])
+            and not (value is None and name in self.conditions)
         }
 
     def bounds(self, params: Params) -> tuple[list[float], list[float]]:
@@ -113,4 +149,7 @@ class Declared:
 
     def violations(self, params: Params) -> list[Violation]:
         """The rules that these complete parameters break."""
-        return [violation for rule in self.rules for violation in rule(params)]
+        if not self.conditions:
+            return [violation for rule in self.rules for violation in rule(params)]
+        values, ignored = self.with_values(params), self.inapplicable(params)
+        return [v for rule in self.rules for v in rule(values) if v.parameter not in ignored]

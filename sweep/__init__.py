@@ -21,6 +21,7 @@ if forwarding_folders():  # A trial started this process, and may have a functio
     import_module("sweep.usercode.runtime.importer").inherit_modules()
 
 if TYPE_CHECKING:
+    from functions.conditions import only_if as only_if
     from sweep import steps as steps
     from sweep.analysis.output.exports import export as export
     from sweep.analysis.output.figures import plot as plot
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from sweep.diagnostics.audit import Audit as Audit
     from sweep.diagnostics.audit import audit as audit
     from sweep.diagnostics.replaying import replay as replay
+    from sweep.grid.catalog.declarations import variant_of as variant_of
     from sweep.importing import import_runs as import_runs
     from sweep.inspection.callable_problem import problem as problem
     from sweep.inspection.checking import check as check
@@ -76,6 +78,8 @@ _NAMES_BY_MODULE = {
     "sweep.run.progress.status": ("status",),
     "sweep.optimize.minimization": ("minimize",),
     "sweep.inspection.checking": ("check",),
+    "sweep.grid.catalog.declarations": ("variant_of",),
+    "functions.conditions": ("only_if",),
 }
 
 if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.

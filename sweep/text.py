@@ -22,6 +22,15 @@ def first_few(names: list[str]) -> str:
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
+def format_value(value: object) -> str:
+    """A value as a grid file writes it, with every digit, and without quotes."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0")
+    return printable(str(value))
+
+
 def show(value: object) -> str:
     """A value much as a grid file spells it, cut short if it is long."""
     if isinstance(value, int) and value.bit_length() > 200:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from algorithms.settings import (
     LIMITS,
+    NEIGHBOURHOODS,
     DomainRule,
     box_surrounds_origin,
     fits_swarm,
@@ -120,7 +121,7 @@ class SwarmAlgorithm(Algorithm):
 
     def resolved(self, params: Params, problem: Problem) -> dict[str, Any]:
         """The values from which the swarm is built, and the function's arguments are taken."""
-        resolved = {**params, **dict(self.fixed)}
+        resolved = {**self.with_values(params), **dict(self.fixed)}
         resolved["max_evaluations"] = self.budget(params, problem.variables)
         if resolved["bound_handling"] == "auto":
             resolved["bound_handling"] = self.auto_bound_handling if problem.bounded else "none"
@@ -137,6 +138,7 @@ class SwarmAlgorithm(Algorithm):
         spare = self.spare_particles(resolved) if self.spare_particles else 0
         stop = self.limit(params, "stop_error")
         trial = problem, resolved, seed, record_iterations
-        return run(
-            self._optimizer, *trial, spare, stop, self.supports_batches, self.population_is_bests
-        )
+        ignored = self.inapplicable(params)
+        unused = [name for name, (first, *_) in NEIGHBOURHOODS.items() if first.name in ignored]
+        traits = self.supports_batches, self.population_is_bests
+        return run(self._optimizer, *trial, spare, stop, unused, *traits)

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from algorithms.engine.algorithm import Algorithm, SwarmAlgorithm
-from algorithms.settings import BUDGET, LIMITS, NEIGHBOURHOODS, SWARM
+from algorithms.settings import BUDGET, LIMITS, NEIGHBOURHOODS, SWARM, conditional, fits_swarm
 from algorithms.steps.state.outcome import Outcome
+from functions.conditions import Condition
 from functions.introspection import arguments_of, has_njit, takes_swarm
-from functions.parameters import Parameter, Params
+from functions.parameters import Parameter, Params, Rule, Violation
 
 if TYPE_CHECKING:
     from functions import Problem
@@ -41,7 +44,8 @@ class PlainAlgorithm(Algorithm):
         return run(self.function, problem, self._arguments(problem, params), budget, stop, seed)
 
     def _arguments(self, problem: Problem, params: Params) -> Params:
-        resolved = {**params, "max_evaluations": self.budget(params, problem.variables)}
+        resolved = self.with_values(params)
+        resolved["max_evaluations"] = self.budget(params, problem.variables)
         return {name: resolved[name] for name in self.argument_names if name in resolved}
 
 
@@ -51,6 +55,26 @@ def _shared(function: Callable[..., Any]) -> tuple[Parameter, ...]:
         return (_PLAIN_BUDGET,)
     names = [argument.name for argument in arguments_of(function)]
     return SWARM + tuple(p for name in names for p in NEIGHBOURHOODS.get(name, ()))
+
+
+def _inherited(function: Callable[..., Any], original: SwarmAlgorithm) -> dict[str, Parameter]:
+    """Those of a built-in swarm's parameters that its variant has, its fixed values included."""
+    shared = {each.name: each for each in _shared(function)}
+    found = {each.name: each for each in original.parameters if not each.optional}
+    for name, value in original.fixed:
+        found[name] = replace(shared.get(name, Parameter(name, type(value), 0, "")), default=value)
+    kept = found.keys() & {*shared, *(argument.name for argument in arguments_of(function))}
+    return {  # A condition goes if the user has removed an argument that it names.
+        name: each
+        if each.condition and each.condition.names <= kept
+        else replace(each, condition=None)
+        for name, each in found.items()
+        if name in kept
+    }
+
+
+def _with_defaults_of(original: SwarmAlgorithm, rule: Rule, params: Params) -> Iterable[Violation]:
+    return (each for each in rule(original.with_values(params)) if each.parameter in params)
 
 
 def own_arguments(function: Callable[..., Any]) -> list[inspect.Parameter]:
@@ -82,15 +106,33 @@ def external_algorithm(
     revision: str,
     parameters: Iterable[Parameter],
     limits: tuple[Parameter, ...] = LIMITS,
+    original: SwarmAlgorithm | None = None,
+    conditions: Mapping[str, Condition] = MappingProxyType({}),
 ) -> Algorithm:
-    """`parameters` declares the user's arguments. One with a shared name sets that default."""
-    merged = {parameter.name: parameter for parameter in _shared(function)}
+    """`parameters` declares the user's arguments. One with a shared name sets that default.
+
+    `original` is the built-in swarm of which this is a variant. `conditions` are by neighbourhood.
+    """
+    shared = {parameter.name: parameter for parameter in _shared(function)}
+    merged = shared | (_inherited(function, original) if original else {})
+    for argument, condition in conditions.items():
+        members = [merged[each.name] for each in NEIGHBOURHOODS[argument]]
+        merged |= {each.name: each for each in conditional(members, condition)}
     for own in parameters:
-        shared = merged.get(own.name)
-        if shared is None:
-            merged[own.name] = own
-        elif own.default is not None:
-            merged[own.name] = replace(shared, default=shared.kind(own.default))
+        ours = merged.setdefault(own.name, own)
+        if ours is own:
+            continue
+        if own.default not in (None, inspect.Parameter.empty):
+            ours = replace(ours, default=ours.kind(own.default))
+        if own.name not in shared:
+            choices, condition_now = own.choices or ours.choices, own.condition or ours.condition
+            ours = replace(ours, choices=choices, condition=condition_now)
+        elif own.condition:
+            raise TypeError(
+                f"{own.name} is a shared parameter, and takes no only_if. To make a neighbourhood "
+                "conditional, annotate its argument: static, dynamic or groups"
+            )
+        merged[own.name] = ours
     common: dict[str, Any] = {
         "name": name,
         "summary": (inspect.getdoc(function) or "").partition("\n")[0],
@@ -100,6 +142,10 @@ def external_algorithm(
         "function": function,
         "limits": limits,
     }
+    if original:
+        further = (rule for rule in original.rules if rule is not fits_swarm)
+        common["rules"] = fits_swarm, *(partial(_with_defaults_of, original, r) for r in further)
+        common["auto_bound_handling"] = original.auto_bound_handling
     if takes_swarm(function):
         return SwarmAlgorithm(**common)
     named = [argument.name for argument in own_arguments(function)]

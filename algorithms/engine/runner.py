@@ -90,6 +90,7 @@ def run(
     record_iterations: Sequence[int],
     spare: int,
     stop_error: float | None,
+    unused_neighbourhoods: Sequence[str],
     supports_batches: bool,
     population_is_bests: bool,
 ) -> Outcome:
@@ -106,7 +107,9 @@ def run(
 
     calls: list[tuple[Callable[..., Any], Sequence[Any]]] = [(_initializer(), [swarm])]
     for name, build in _NEIGHBOURHOODS.items():
-        if name in names:
+        if name in unused_neighbourhoods:
+            values[name] = getattr(swarm, name)
+        elif name in names:
             values[name] = build(swarm, params)
             setattr(swarm, name, values[name])
             if name == "dynamic" or len(values[name].picks):

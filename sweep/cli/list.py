@@ -89,6 +89,8 @@ def _explain(each: Declared) -> None:
         print(f"\n  {parameter.name} = {_format_default(parameter.default)}")
         _print_wrapped(parameter.meaning, 6)
         _print_wrapped(f"({parameter.allowed()})", 6)
+        if parameter.condition:
+            _print_wrapped(f"It applies only if {parameter.condition}.", 6)
 
 
 def _formulation(each: Declared) -> list[str]:
@@ -98,7 +100,9 @@ def _formulation(each: Declared) -> list[str]:
 
 
 def _defaults(each: Declared) -> str:
-    return " ".join(f"{name}={_format_default(value)}" for name, value in each.defaults.items())
+    ignored = each.inapplicable({})
+    applying = [(name, value) for name, value in each.defaults.items() if name not in ignored]
+    return " ".join(f"{name}={_format_default(value)}" for name, value in applying)
 
 
 def _format_default(value: object) -> str:
@@ -119,6 +123,7 @@ def _as_dict(each: Declared) -> dict[str, Any]:
             "default": parameter.default,
             "allowed": parameter.allowed(),
             "meaning": parameter.meaning,
+            **({"only_if": str(parameter.condition)} if parameter.condition else {}),
         }
         for parameter in each.parameters
     ]

@@ -6,6 +6,8 @@ SAMPLED_AXES = 50
 """The most axes in one block that is sampled or tuned."""
 SETTINGS = 100_000
 """The most settings in all algorithm blocks together, and in all function blocks together."""
+ABLATED_SETTINGS = 100
+"""The most settings that one block takes apart."""
 CONFIGURATIONS = 1_000_000
 TRIALS = 1_000_000
 """The most trials of one configuration."""

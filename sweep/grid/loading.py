@@ -10,7 +10,14 @@ from functions import Parameter
 from sweep.competitions import COMPETITIONS
 from sweep.errors import InputError
 from sweep.grid import limits
-from sweep.grid.blocks.reader import TOP_KEYS, Block, BlockContext, read_block, unknown_key_message
+from sweep.grid.blocks.reader import (
+    ALGORITHM_KEYS,
+    TOP_KEYS,
+    Block,
+    BlockContext,
+    read_block,
+    unknown_key_message,
+)
 from sweep.grid.catalog.code_sources import CodeSources, Stored
 from sweep.grid.catalog.entries import BUILT_IN
 from sweep.grid.catalog.traits import with_traits
@@ -158,6 +165,8 @@ def _build(
         saved=saved | ({"code": sources.saved} if sources.saved else {}),
         pairings=tuple(expansion.pairings),
         function_settings=tuple(expansion.functions),
+        conditions=tuple(expansion.conditions),
+        ablations=tuple(expansion.ablations),
     )
     for column in {*grid.algorithm_columns, *grid.function_columns} & {*grid.optional_columns}:
         keys = " or ".join(OPTIONAL_COLUMNS[column])
@@ -244,7 +253,7 @@ def _unknown_top_level_key(key: str) -> str:
     for side, home in (("algorithms", "[defaults] or a block"), ("functions", "a block")):
         if any(match(key, declared.defaults) for declared in BUILT_IN[side].values()):
             return f"{key} belongs in {home} of [[{side}]]"
-    if match(key, ["samples"]):
+    if match(key, [each.name for each in ALGORITHM_KEYS]):
         return unknown_key_message(key, "algorithms", [])
     return unknown("key", key, TOP_KEYS)
 

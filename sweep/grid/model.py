@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from itertools import compress, zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+from functions.conditions import Requirement
 from functions.registry import DESIGN_PROBLEMS
 from sweep.columns import OPTIONAL_COLUMNS, RESULT_COLUMNS
 from sweep.compat.corrections import ProblemTraits, algorithm_is_corrected, raised
@@ -140,6 +141,23 @@ class Pairing:
     functions: int
 
 
+class ConditionalParameter(NamedTuple):
+    """An algorithm's parameter, and the alternatives of the condition under which it applies."""
+
+    algorithm: str
+    name: str
+    alternatives: Sequence[Sequence[Requirement]]
+
+
+class Ablation(NamedTuple):
+    """A setting that a block takes apart, in the values that its rows have."""
+
+    algorithm: str
+    parameters: Mapping[str, Value]
+    parts: Mapping[str, Mapping[str, Value]]
+    """For each parameter that is put back, the values that then differ."""
+
+
 @dataclass(frozen=True)
 class Grid:
     """A sweep: `trials` runs of each configuration."""
@@ -160,6 +178,9 @@ class Grid:
     """Plain data for `json.dump`, from which `restore_grid` makes this grid again."""
     pairings: tuple[Pairing, ...] = field(repr=False)
     function_settings: tuple[Setting, ...] = field(repr=False)
+    conditions: tuple[ConditionalParameter, ...] = field(default=(), repr=False)
+    ablations: tuple[Ablation, ...] = field(default=(), repr=False)
+    """These two go into each launch's record, so that analysis needs none of the user's code."""
 
     @property
     def configuration_count(self) -> int:

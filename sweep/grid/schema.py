@@ -8,7 +8,7 @@ from typing import Any
 
 from functions import Parameter
 from functions.registry import FUNCTION_SETS
-from sweep.grid.blocks.reader import SAMPLES
+from sweep.grid.blocks.reader import ALGORITHM_KEYS
 from sweep.grid.catalog.entries import BUILT_IN, OPTION_KEYS
 from sweep.grid.catalog.problem_options import LISTS
 from sweep.grid.loading import RECORD, RECORD_ITERATIONS, TOP_LEVEL
@@ -73,13 +73,13 @@ def _block(side: str) -> Schema:
     }
     if side == "algorithms":
         common["functions"] = _some(_TEXT, "run only on these function names or labels")
-    samples = {"samples": _scalar(SAMPLES)} if side == "algorithms" else {}
+    own = {key.name: _scalar(key) for key in ALGORITHM_KEYS} if side == "algorithms" else {}
     return {
         "type": "object",
         "required": ["name"],
         "properties": common,
         "if": {"properties": {"name": _some({"enum": names})}},
-        "then": {"properties": common | samples | _parameters(side), "additionalProperties": False},
+        "then": {"properties": common | own | _parameters(side), "additionalProperties": False},
     }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from algorithms import ALGORITHMS
-from sweep.text import printable
+from sweep.text import format_value
 
 Parameters = Mapping[str, Any]
 """Values by name. None stands for a parameter that is not set."""
@@ -23,15 +23,6 @@ _MIXED_CASE = {
 """The built-in algorithms that papers do not write in capitals."""
 _LINE_BREAKS = (r"(?<=, )|(?<= )(?=\()", r"(?<= )(?<!\bno )", r"(?<= )", r"(?<=\w[-_:=])(?=\w)")
 """Where a name may be broken, from the best places to the worst."""
-
-
-def format_value(value: object) -> str:
-    """A value as a grid file writes it, with every digit, and without quotes."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, float):
-        return repr(float(value)).removesuffix(".0")
-    return printable(str(value))
 
 
 def phrase(parameters: Parameters, bare: Sequence[str] = ()) -> str:

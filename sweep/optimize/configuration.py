@@ -1,5 +1,6 @@
 """An algorithm with its parameters, given as arguments and not in a grid."""
 
+import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -36,6 +37,8 @@ def configure(
     for key, message in list(missing(params)) or optimizer.violations(params):
         errors.add((key,), message)
     errors.raise_any()
+    for key in sorted(given.keys() & optimizer.inapplicable(params)):
+        warnings.warn(optimizer.why_ignored(key, params), stacklevel=3)
     return optimizer, arguments(params)
 
 

@@ -3,6 +3,7 @@
 from copy import copy
 
 from algorithms.settings import BUDGET_KEYS
+from sweep.grid.blocks.combinations import Combinations
 from sweep.grid.expand.search_space import SearchSpace
 from sweep.grid.sampling.regions import Draw, Region, UnitPoint
 
@@ -18,6 +19,7 @@ def default_draw(region: Region, budget_at: UnitPoint | None = None) -> Draw | N
         if set(BUDGET_KEYS).intersection(dimension.keys):
             alone.fixed |= dimension.at(budget_at[index] if budget_at else 0.5)
     alone.fixed.pop("label", None)
+    alone.combinations = Combinations(region.variant.entry.declared, [], alone.fixed)
     setting = region.variant.setting(alone.fixed)
     return Draw(alone, (), setting) if region.is_possible(setting) else None
 

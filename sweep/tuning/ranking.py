@@ -1,6 +1,7 @@
 """Estimates each setting's mean rank over the functions from a tuning race's trials so far."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,7 +87,10 @@ class Ranking:
         return (np.mean(ranks, axis=0) + 1e-3 * values.mean(axis=1)).round(9)
 
     def _model_inputs(self, points: Sequence[tuple[Region, UnitPoint]]) -> Array:
-        """The model's inputs: a column for each parameter, and a last one for the grid block."""
+        """The model's inputs: a column for each parameter, and a last one for the grid block.
+
+        A parameter that does not apply stands in mid-range, so that it sets no two settings apart.
+        """
         numbers = {region: number for number, region in enumerate(self._regions)}
         table = np.full((len(points), len(self._columns) + 1), 0.5)
         for row, (region, point) in zip(table, points, strict=True):
@@ -94,7 +98,8 @@ class Ranking:
                 row[:] = _FAR_APART * (1 + self._defaults.index(region))
                 continue
             row[-1] = numbers[region]
-            for each, coordinate in zip(region.dimensions, point, strict=True):
+            applying = region.combinations.applying(point)
+            for each, coordinate in compress(zip(region.dimensions, point, strict=True), applying):
                 middle = (
                     (int(coordinate * each.size) + 0.5) / each.size if each.even else coordinate
                 )

@@ -1,7 +1,7 @@
 import pytest
 
 from sweep.grid import load_grid
-from sweep.grid.blocks.reader import BlockEntry
+from sweep.grid.blocks.entry import BlockEntry
 from tests.support.grids import grid, refusal
 
 

@@ -3,6 +3,7 @@
 from algorithms.steps.core.neighbourhoods import Neighbourhoods, regroup, restructure
 from algorithms.steps.core.update import every, next_iteration, schedule
 from algorithms.steps.public.archive import add_to_archive, archived, new_archive, resize_archive
+from algorithms.steps.public.exemplars import choose_exemplars, gather_bests
 from algorithms.steps.public.particles import (
     accelerate,
     evaluate,
@@ -25,7 +26,6 @@ from algorithms.steps.public.rows import (
     fill_cauchy,
     fill_normal,
     fill_uniform,
-    gather_bests,
     length,
     measure,
     multiply,
@@ -46,6 +46,7 @@ __all__ = [
     "archived",
     "average",
     "cauchy",
+    "choose_exemplars",
     "combine",
     "confine",
     "cos_pi",

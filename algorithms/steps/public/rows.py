@@ -20,7 +20,7 @@ from functions.compiled.compiler import step
 from functions.compiled.loops import chunks, fast_range
 from functions.compiled.maths import reduce_sum
 from functions.compiled.simd import Vector, broadcast, fma, load, store
-from functions.compiled.structs import Integers, Row, Table
+from functions.compiled.structs import Row, Table
 
 
 @step
@@ -116,18 +116,6 @@ def average(swarm: Swarm, row: Row, table: Table) -> None:
     for k in chunks(swarm.width):
         store(out, k, zero_padding(swarm, k, load(sums, k) / len(table)))
     write_back(swarm, row)
-
-
-@step
-def gather_bests(swarm: Swarm, row: Row, exemplars: Integers) -> None:
-    """Set row[d] to coordinate d of the best position of particle exemplars[d], for every d."""
-    if min(len(row), len(exemplars)) < swarm.dimensions:
-        raise ValueError("the row and the exemplars each need an element for every dimension")
-    for d in fast_range(0, swarm.dimensions):
-        j = exemplars[d]
-        if not 0 <= j < len(swarm.best_position):
-            raise IndexError("an exemplar is not a particle of the swarm")
-        row[d] = swarm.best_position[j, d]
 
 
 @step

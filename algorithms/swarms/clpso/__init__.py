@@ -15,6 +15,12 @@ _AS_CODED = (
     ),
     Parameter("tournament_self", bool, True, "a tournament may draw the particle itself"),
 )
+LEARNING = (
+    Parameter("pc_first", float, 0.05, "learning probability of the first particle", 0, 1),
+    Parameter("pc_last", float, 0.5, "learning probability of the last particle", 0, 1),
+    Parameter("pc_steepness", float, 10.0, "exponent of the curve between them", 0.001, 100),
+    Parameter("refreshing_gap", int, 7, "failures before new exemplars (m)", 0, MAX_ITERATIONS),
+)
 
 CLPSO = SwarmAlgorithm(
     name="clpso",
@@ -30,10 +36,7 @@ CLPSO = SwarmAlgorithm(
         ),
         *inertia(0.9, 0.4),
         coefficient("c", 1.49445, "acceleration toward the exemplars"),
-        Parameter("pc_first", float, 0.05, "learning probability of the first particle", 0, 1),
-        Parameter("pc_last", float, 0.5, "learning probability of the last particle", 0, 1),
-        Parameter("pc_steepness", float, 10.0, "exponent of the curve between them", 0.001, 100),
-        Parameter("refreshing_gap", int, 7, "failures before new exemplars (m)", 0, MAX_ITERATIONS),
+        *LEARNING,
         Parameter("gap_restarts", bool, True, "an improvement restarts the count of failures"),
     ),
 )

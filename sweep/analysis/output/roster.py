@@ -21,7 +21,7 @@ from sweep.judge import naming
 from sweep.judge.columns import CONTENDER, SETTING
 from sweep.store import Results
 from sweep.store.columns import conform, widen
-from sweep.text import match, unknown
+from sweep.text import format_value, match, unknown
 
 _HEADS = ["label", "algorithm"]
 _HEAD = ".head"
@@ -185,7 +185,7 @@ def _short_names(
     # The settings of one label can differ in their algorithm.
     hidden = ["label"] if of_settings else _HEADS
     names, shared = naming.short_names(
-        [naming.format_value(label or short[name]) for label, name in pairs],
+        [format_value(label or short[name]) for label, name in pairs],
         [{key: value for key, value in each.items() if key not in hidden} for each in records],
     )
     return [name or f"{', '.join(columns)} unset" for name in names], shared

@@ -14,8 +14,8 @@ import pandas as pd
 
 from sweep.analysis.output import latex
 from sweep.analysis.reading.groups import is_number
-from sweep.judge.naming import format_value, short_heads
-from sweep.text import printable
+from sweep.judge.naming import short_heads
+from sweep.text import format_value, printable
 
 # Measured numbers are rounded for reading. Any other number is a parameter, and is shown in full.
 _MEASURED = frozenset(

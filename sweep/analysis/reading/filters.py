@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from sweep.analysis.options import Where
 from sweep.analysis.reading.groups import is_number
 from sweep.errors import InputError
-from sweep.judge.naming import format_value
-from sweep.text import unknown
+from sweep.text import format_value, unknown
 
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _HEAD = re.compile(r"\s*(\w+)\s*(==|!=|<=|>=|=|<|>)")

@@ -13,7 +13,15 @@ from typing import TypeAlias
 import pandas as pd
 
 from sweep.analysis.options import Where
-from sweep.analysis.reading import filters, frames, groups, imported_runs, loading, problems
+from sweep.analysis.reading import (
+    filters,
+    frames,
+    grid_design,
+    groups,
+    imported_runs,
+    loading,
+    problems,
+)
 from sweep.analysis.reading.bounds import bound_columns
 from sweep.analysis.reading.derived_columns import (
     add_derived_columns,
@@ -26,6 +34,7 @@ from sweep.analysis.reading.races import raced_directories
 from sweep.compat import ioh_rows
 from sweep.compat.corrections import code_hash
 from sweep.errors import InputError
+from sweep.grid.model import ConditionalParameter
 from sweep.judge import fairness, naming
 from sweep.judge.columns import (
     CONTENDER,
@@ -70,6 +79,14 @@ class Study:
     def parameters(self) -> list[str]:
         """The algorithm parameters that vary."""
         return [name for name in self.algorithm_columns if name not in ("algorithm", "label")]
+
+    @cached_property
+    def conditions(self) -> list[ConditionalParameter]:
+        return grid_design.conditional_parameters(self.stores)
+
+    def applies(self, rows: pd.DataFrame, parameter: str) -> pd.Series:
+        """False in the rows where a conditional parameter does not apply."""
+        return grid_design.applies(rows, parameter, self.conditions)
 
     def warnings(self, contenders: "Names | None" = None, holdout: bool = False) -> list[str]:
         """The notes, and the judge's warnings about a comparison of the contenders.

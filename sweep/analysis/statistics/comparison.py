@@ -104,6 +104,11 @@ class _Sample(NamedTuple):
         failures, is_rounded = int(rows[VALUE].isna().sum()), bool(rows[ROUNDED].any())
         return cls(scores.take(kept), rows.index.to_numpy()[kept], failures, is_rounded)
 
+    def paired_with(self, other: "_Sample") -> tuple[Scores, Scores]:
+        """The scores of both on the instances that they share."""
+        _, own, theirs = np.intersect1d(self.instances, other.instances, return_indices=True)
+        return self.scores.take(own), other.scores.take(theirs)
+
 
 class NothingToCompareError(InputError):
     """The trials are fine, but allow no test."""
@@ -193,15 +198,7 @@ def _tests(rows: pd.DataFrame, method: ComparisonMethod) -> pd.DataFrame:
             f"Wilcoxon's test pairs trials, and the runs of {rows[CONTENDER][imported].iloc[0]} "
             "were imported, so they have no partners. Use --test mann-whitney"
         )
-    instance = ["seed", "trial", *({"instance"} & set(rows.columns))]
-    # A setting has run an instance twice if it was launched again with an optimum.
-    repeat = rows.groupby([PROBLEM, CONTENDER, *instance], observed=True, dropna=False).cumcount()
-    keys = [*(rows[name] for name in instance), repeat]
-    paired = rows[[PROBLEM, CONTENDER, VALUE, VIOLATION, ROUNDED]]
-    paired = paired.set_index(rows.groupby(keys, dropna=False).ngroup())
-    samples: dict[str, dict[str, _Sample]] = {}
-    for (problem, contender), sample in paired.groupby([PROBLEM, CONTENDER], observed=True):
-        samples.setdefault(str(problem), {})[str(contender)] = _Sample.of(sample)
+    samples = _samples(rows)
     tests = pd.DataFrame(
         {"function": problem, "a": a, "b": b, **_test(there[a], there[b], method.test)}
         for problem, there in samples.items()
@@ -231,6 +228,36 @@ def _tests(rows: pd.DataFrame, method: ComparisonMethod) -> pd.DataFrame:
     return tests
 
 
+def _samples(rows: pd.DataFrame) -> dict[str, dict[str, _Sample]]:
+    """By problem and contender."""
+    instance = ["seed", "trial", *({"instance"} & set(rows.columns))]
+    # A setting has run an instance twice if it was launched again with an optimum.
+    repeat = rows.groupby([PROBLEM, CONTENDER, *instance], observed=True, dropna=False).cumcount()
+    keys = [*(rows[name] for name in instance), repeat]
+    paired = rows[[PROBLEM, CONTENDER, VALUE, VIOLATION, ROUNDED]]
+    paired = paired.set_index(rows.groupby(keys, dropna=False).ngroup())
+    samples: dict[str, dict[str, _Sample]] = {}
+    for (problem, contender), sample in paired.groupby([PROBLEM, CONTENDER], observed=True):
+        samples.setdefault(str(problem), {})[str(contender)] = _Sample.of(sample)
+    return samples
+
+
+def tests_across_problems(
+    rows: pd.DataFrame, baseline: str
+) -> dict[str, significance.TwoSampleResult]:
+    """One test of each contender against the baseline, of their paired trials on all problems."""
+    differences: dict[str, list[pd.Series]] = {}
+    for there in _samples(rows).values():
+        for name, _ in _pairs(list(there), baseline):
+            found = significance.paired_differences(*there[name].paired_with(there[baseline]))
+            differences.setdefault(name, []).append(pd.Series(found))
+    return {
+        name: significance.compare_differences(pd.DataFrame(each).fillna(0).to_numpy())
+        for name, each in differences.items()
+        if any(map(len, each))
+    }
+
+
 def _pairs(contenders: list[str], baseline: str | None) -> Iterator[tuple[str, str]]:
     if baseline is None:
         yield from itertools.combinations(contenders, 2)
@@ -239,11 +266,8 @@ def _pairs(contenders: list[str], baseline: str | None) -> Iterator[tuple[str, s
 
 
 def _test(a: _Sample, b: _Sample, test: TestName) -> dict[str, float]:
-    if paired := test == "wilcoxon":
-        _, in_a, in_b = np.intersect1d(a.instances, b.instances, return_indices=True)
-        first, second = a.scores.take(in_a), b.scores.take(in_b)
-    else:
-        first, second = a.scores, b.scores
+    paired = test == "wilcoxon"
+    first, second = a.paired_with(b) if paired else (a.scores, b.scores)
     outcome = significance.TwoSampleResult(np.nan, np.nan, np.nan)
     if min(len(first.value), len(second.value)) > 1:
         rounds = a.is_rounded or b.is_rounded

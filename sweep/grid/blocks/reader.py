@@ -1,8 +1,7 @@
 """Reading one [[algorithms]] or [[functions]] block into the axes of each name in it."""
 
-import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,6 +10,9 @@ from functions import Parameter
 from functions.engineering.declaration import DesignProblem
 from sweep.errors import InputError
 from sweep.grid import limits
+from sweep.grid.blocks.ablation import ABLATE, defaults_to_restore
+from sweep.grid.blocks.combinations import Axis
+from sweep.grid.blocks.entry import BlockEntry
 from sweep.grid.catalog.code_sources import CodeSources
 from sweep.grid.catalog.constraints import checked, named_constraints
 from sweep.grid.catalog.entries import (
@@ -27,11 +29,9 @@ from sweep.grid.catalog.problem_options import (
     OBJECTIVE_OPTIONS,
     START_BOUNDS,
     listed,
-    pop_options,
 )
-from sweep.grid.identity import setting_key
-from sweep.grid.model import Setting, is_user_name
-from sweep.grid.parse.axes import Interval, axis, interval_of, scalar
+from sweep.grid.model import is_user_name
+from sweep.grid.parse.axes import axis, interval_of, scalar
 from sweep.grid.parse.errors import GridErrors, KeyPath
 from sweep.grid.parse.overrides import Override
 from sweep.grid.parse.tables import GivenValue, KeyTable, items, respell, table, texts
@@ -45,11 +45,10 @@ TOP_KEYS = ("seed", "trials", "timeout", "record", "defaults", "functions", "alg
 SAMPLES = Parameter(
     "samples", int, None, "settings to draw from the axes, not their product", 1, limits.SETTINGS
 )
+ALGORITHM_KEYS = (SAMPLES, ABLATE)
+"""Keys of an algorithm block, unless one of its algorithms has a parameter of that name."""
 CHECKED_SETTINGS = 8
 """How many settings of each algorithm are drawn to validate a block that is tuned."""
-
-Axis = list[dict[str, Any]]
-"""Each step sets one key, or several that are zipped."""
 
 
 @dataclass
@@ -66,43 +65,6 @@ class BlockContext:
 
 
 @dataclass
-class BlockEntry:
-    """One algorithm or function that a block names, with the axes that apply to it."""
-
-    entry: CatalogEntry
-    given: KeyTable
-    axes: list[Axis] = field(default_factory=list)
-    intervals: dict[str, Interval] = field(default_factory=dict)
-
-    @property
-    def size(self) -> float:
-        return math.prod([*map(len, self.axes), *(each.size for each in self.intervals.values())])
-
-    @property
-    def refused(self) -> set[str]:
-        """The keys whose values were invalid, and which stand at their defaults instead."""
-        return (
-            self.given.keys() - {key for steps in self.axes for key in steps[0]} - {*self.intervals}
-        )
-
-    def points(self) -> Iterator[dict[str, Any]]:
-        """Each combination of the axes' values."""
-        for steps in itertools.product(*self.axes):
-            yield {key: value for step in steps for key, value in step.items()}
-
-    def setting(self, point: Mapping[str, Any]) -> Setting:
-        """The setting at one combination of values, completed with the defaults."""
-        entry = self.entry
-        given = {key: value for key, value in point.items() if value is not None}
-        label = given.pop("label", None) or None
-        options = pop_options(given, entry.options)
-        params = entry.declared.complete(given)
-        key = setting_key(entry.name, entry.declared.non_defaults(params) | options)
-        added = (*sorted(entry.declared.optional.intersection(params)), *options)
-        return Setting(key, entry.revision, entry.name, params | options, label, entry.code, added)
-
-
-@dataclass
 class Block:
     """One block of a grid, with an entry for each algorithm or function that it names."""
 
@@ -113,12 +75,13 @@ class Block:
     samples: int | None = None
     drawn: bool = False
     """Whether its settings are drawn, by `samples` or by a tuner, and not multiplied out."""
+    ablate: GivenValue | None = None
 
     @property
     def size(self) -> int:
         """How many settings it expands to, at most."""
         most = self.samples or (CHECKED_SETTINGS * len(self.variants) if self.drawn else math.inf)
-        return int(min(most, sum(variant.size for variant in self.variants)))
+        return int(min(most, sum(each.size * (1 + len(each.ablated)) for each in self.variants)))
 
 
 def read_block(side: str, number: int, source: GivenValue, context: BlockContext) -> Block:
@@ -139,15 +102,26 @@ def read_block(side: str, number: int, source: GivenValue, context: BlockContext
         errors.add(source.place, f'the block needs a name, such as name = "{example}"')
     entries = _entries(side, keys, layers, context)
     parameters = [name for entry in entries for name in entry.parameters]
-    samples, drawn = None, False
+    samples, drawn, ablate = None, False, None
     if side == "algorithms":
-        given_samples = None if match("samples", parameters) else _pop_samples(own, overrides)
+        given_samples, given_ablate = (
+            None if match(key.name, parameters) else _pop_key(key.name, own, overrides)
+            for key in ALGORITHM_KEYS
+        )
         drawn = context.tuning
         if given_samples:
             drawn, samples = True, 1  # A wrong count must not make the ranges wrong too.
             with errors.at(given_samples.place):
                 samples = scalar(given_samples.value, SAMPLES)
                 drawn = context.tuning or samples is not None
+        if given_ablate:
+            with errors.at(given_ablate.place):
+                if (wanted := scalar(given_ablate.value, ABLATE)) and drawn:
+                    raise InputError(
+                        "an ablation takes a setting apart, so it does not go with `samples` or "
+                        "`sweep tune`. Tune first, and then launch the chosen block with this key"
+                    )
+                ablate = given_ablate if wanted else None
     for word, given in own.items():
         if entries and not match(word, parameters):
             errors.add(given.place, unknown_key_message(word, side, parameters))
@@ -169,6 +143,8 @@ def read_block(side: str, number: int, source: GivenValue, context: BlockContext
         del values["name"]
         alone = (key for key in values if not any(key in group for group in groups))
         variant.axes += [[{key: value} for value in values[key]] for key in alone]
+        if ablate:
+            variant.ablated = defaults_to_restore(variant, defaults)
         if (
             drawn
             and sum(len(a) > 1 for a in variant.axes) + len(variant.intervals) > limits.SAMPLED_AXES
@@ -177,16 +153,20 @@ def read_block(side: str, number: int, source: GivenValue, context: BlockContext
             return Block(source.place, [], None, None)
         if not drawn and sum(each.size for each in variants[: index + 1]) > limits.SETTINGS:
             break  # The grid will be refused, so the other names' axes are not worth building.
-    return Block(source.place, variants, keys.get("exclude"), keys.get("functions"), samples, drawn)
+    if ablate and sum(each.size for each in variants) > limits.ABLATED_SETTINGS:
+        errors.add(ablate.place, f"a block can ablate at most {limits.ABLATED_SETTINGS} settings")
+        ablate = None
+    exclude, functions = keys.get("exclude"), keys.get("functions")
+    return Block(source.place, variants, exclude, functions, samples, drawn, ablate)
 
 
-def _pop_samples(own: KeyTable, overrides: list[Override]) -> GivenValue | None:
+def _pop_key(key: str, own: KeyTable, overrides: list[Override]) -> GivenValue | None:
     """Take the key from among the parameters: it is the block's only if no algorithm has it."""
     given = None
-    for word in [word for word in own if match(word, ["samples"])]:
+    for word in [word for word in own if match(word, [key])]:
         given = own.pop(word)
     for override in overrides:
-        if match(override.key, ["samples"]) and (given or override.scope):
+        if match(override.key, [key]) and (given or override.scope):
             given, override.used = override.given, True
     return given
 
@@ -257,12 +237,12 @@ def unknown_key_message(word: str, side: str, parameters: list[str], in_block: b
         return f"{word} belongs in a block of [[functions]]"
     if match(word, TOP_KEYS):
         return f"{word} belongs at the top of the file, above the first [table]"
-    if match(word, ["samples"]):
+    if match(word, [key.name for key in ALGORITHM_KEYS]):
         return f"{word} belongs in a block of [[algorithms]]"
     if owners[other] and not owners[side]:
         return f"{word} belongs in a block of [[{other}]]"
     keys = [*parameters, *(BLOCK_KEYS[side] if in_block else ())]
-    keys += ["samples"] * (in_block and side == "algorithms")
+    keys += [key.name for key in ALGORITHM_KEYS] * (in_block and side == "algorithms")
     if owners[side]:
         some = ", ".join(owners[side][:4]) + (" and others" if owners[side][4:] else "")
         return f"{word} is a parameter of {some}, not of this block.\n{allowed(keys)}"

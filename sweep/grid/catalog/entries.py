@@ -4,7 +4,7 @@ import inspect
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from algorithms import ALGORITHMS, Algorithm
@@ -18,6 +18,7 @@ from sweep.columns import FAILURE
 from sweep.compat import ioh_functions
 from sweep.errors import InputError
 from sweep.grid.catalog.constraints import check_returns_numbers, constraints_of, functions_of
+from sweep.grid.catalog.declarations import check_conditions, neighbourhood_conditions, original_of
 from sweep.grid.catalog.problem_options import (
     FUNCTION_OPTIONS,
     OBJECTIVE_OPTIONS,
@@ -146,7 +147,12 @@ def _objective_parameters(
     declared = objective_arguments(function, name)
     if wants_generator(function) and not match("rng", given):
         declared = [each for each in declared if each.name != "rng"]
-    return _own_parameters(function, name, declared, DOMAIN_PARAMETERS, given, keys)
+    own = _own_parameters(function, name, declared, DOMAIN_PARAMETERS, given, keys)
+    if any(each.condition for each in own):
+        raise InputError(f"{name}: only_if is for the parameters of algorithms, not of functions")
+    # One that is named as ours, such as `lower`, can fall back on our default.
+    ours = [parameter.name for parameter in DOMAIN_PARAMETERS]
+    return tuple(each for each in own if each.name not in ours or each.default is not REQUIRED)
 
 
 def with_constraints(entry: CatalogEntry, code: UserCode) -> CatalogEntry:
@@ -165,16 +171,28 @@ def users_algorithm(
     function: Callable[..., Any], name: str, revision: str, given: Params, keys: Sequence[str]
 ) -> Algorithm:
     """Declare a user's algorithm, with the types that its defaults and the `given` values imply."""
-    from algorithms.engine.external import own_arguments
+    from algorithms.engine.external import external_algorithm, own_arguments
 
     try:
         declared = own_arguments(function)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name}: {error}") from None
-    limits = keys_not_taken(LIMITS, function, keys)
-    common = _external(function, name, revision, (), limits).parameters
-    own = _own_parameters(function, name, declared, common, given, keys)
-    return _external(function, name, revision, own, limits)
+    external = partial(
+        external_algorithm,
+        function,
+        name,
+        revision,
+        limits=keys_not_taken(LIMITS, function, keys),
+        original=original_of(function),
+        conditions=neighbourhood_conditions(function),
+    )
+    own = _own_parameters(function, name, declared, external(()).parameters, given, keys)
+    try:
+        algorithm = external(own)
+    except TypeError as error:
+        raise InputError(f"{name}: {error}") from None
+    check_conditions(algorithm, function)
+    return algorithm
 
 
 def keys_not_taken(
@@ -219,20 +237,7 @@ def _own_parameters(
                 f"the parameter {show(word)} of {name} collides with a result column or a "
                 "key of the grid. Rename it"
             )
-    # One that is named as ours, such as max_evaluations, can fall back on our default.
-    return tuple(each for each in own if each.name not in ours or each.default is not REQUIRED)
-
-
-def _external(
-    function: Callable[..., Any],
-    name: str,
-    revision: str,
-    own: tuple[Parameter, ...],
-    limits: tuple[Parameter, ...],
-) -> Algorithm:
-    from algorithms.engine.external import external_algorithm
-
-    return external_algorithm(function, name, revision, own, limits)
+    return own
 
 
 def algorithm_for(setting: Setting) -> Algorithm:

@@ -4,20 +4,31 @@ Algorithms and functions are each expanded, but never their product: that is lef
 `Grid.configurations`. A set of function settings is a bit mask, in which bit n stands for the nth.
 """
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
 from functions import Violation
 from sweep.grid import limits
+from sweep.grid.blocks.ablation import reduced_settings
+from sweep.grid.blocks.entry import BlockEntry
 from sweep.grid.blocks.exclusion import Rule, chosen_functions, mask, matches, read_rules
-from sweep.grid.blocks.reader import CHECKED_SETTINGS, Block, BlockEntry
+from sweep.grid.blocks.reader import CHECKED_SETTINGS, Block
 from sweep.grid.catalog.entries import with_data
 from sweep.grid.catalog.problem_options import validation_errors
 from sweep.grid.catalog.traits import with_traits
 from sweep.grid.expand.compatibility import CompatibilityCheck
-from sweep.grid.model import RESULT_COLUMNS, Pairing, Setting, selected
+from sweep.grid.model import (
+    RESULT_COLUMNS,
+    Ablation,
+    ConditionalParameter,
+    Pairing,
+    Setting,
+    selected,
+)
 from sweep.grid.parse.errors import GridErrors, KeyPath
 from sweep.grid.parse.tables import GivenValue
 from sweep.grid.sampling.regions import Draw, Region, sample
@@ -55,6 +66,8 @@ class Expansion:
     allowed: dict[KeyPath, int] = field(default_factory=dict)
     """The mask of the functions that each algorithm block runs on."""
     removed: list[tuple[Rule, int]] = field(default_factory=list)
+    conditions: list[ConditionalParameter] = field(default_factory=list)
+    ablations: list[Ablation] = field(default_factory=list)
 
     def meets(self, block: KeyPath, setting: Setting) -> int:
         """The mask of the functions that one setting of a block runs on."""
@@ -134,6 +147,15 @@ def expand(
             in_use["algorithms"].append(candidate)
     in_use["functions"] = list(selected(functions.values(), any_met or everything))
 
+    declared = {each.name: each.declared for each in entries["algorithms"]}
+    result.conditions = [
+        ConditionalParameter(algorithm, name, condition.alternatives)
+        for algorithm, each in declared.items()
+        for name, condition in each.conditions.items()
+    ]
+    for block in () if was_launched else blocks["algorithms"]:
+        _warn_of_idle_keys(block)
+
     compatibility = CompatibilityCheck(result.functions, met, was_launched)
     for side, used in in_use.items():
         _check_rules(used, compatibility, errors)
@@ -146,6 +168,7 @@ def expand(
 def _candidates(
     side: str, blocks: list[Block], seed: int, result: Expansion, errors: GridErrors
 ) -> Iterator[_BlockSetting]:
+    reduced: list[_BlockSetting] = []
     for block in blocks:
         entries = {side: [variant.entry for variant in block.variants]}
         rules: list[Rule] = []
@@ -154,10 +177,46 @@ def _candidates(
         if block.drawn:
             yield from _drawn(block, rules, seed, result, errors)
             continue
+        known, invalid = len(result.ablations), not block.variants
         for variant in block.variants:
-            for setting in map(variant.setting, variant.points()):
-                if not any(matches(rule, setting) for rule in rules):
-                    yield _BlockSetting(setting, variant, block)
+            for point in variant.points():
+                full = _BlockSetting(variant.setting(point), variant, block)
+                if any(matches(rule, full.setting) for rule in rules):
+                    continue
+                yield full
+                if block.ablate and not (
+                    invalid := invalid or bool(variant.refused or full.violations)
+                ):
+                    reduced += _ablate(full, point, result)
+        if block.ablate and len(result.ablations) == known and not invalid:
+            errors.add(
+                block.ablate.place,
+                "there is nothing to ablate: no parameter of this block can be put back to its "
+                "default. The limits that end a trial, and keys of [defaults], stay as they are",
+            )
+    # These come last, so that a setting that another block names keeps that block's label.
+    yield from reduced
+
+
+def _ablate(full: _BlockSetting, point: dict[str, Any], result: Expansion) -> list[_BlockSetting]:
+    values, reduced = full.setting.parameters, reduced_settings(full.variant, point)
+    parts = {
+        key: {name: value for name, value in each.parameters.items() if value != values[name]}
+        for key, each in reduced.items()
+    }
+    if parts:
+        result.ablations.append(Ablation(full.setting.name, values, parts))
+    return [_BlockSetting(each, full.variant, full.block) for each in reduced.values()]
+
+
+def _warn_of_idle_keys(block: Block) -> None:
+    """A key that the block itself sets, and that applies to none of its settings, is a slip."""
+    for variant in (each for each in block.variants if each.entry.declared.conditions):
+        own = {key for key, given in variant.given.items() if given.place[:1] != ("defaults",)}
+        region = Region(variant, [], 0)
+        for key in sorted(region.combinations.never_applying(own)):
+            point = region.point([0.0] * len(region.dimensions))
+            warnings.warn(variant.entry.declared.why_ignored(key, point), stacklevel=1)
 
 
 def _drawn(

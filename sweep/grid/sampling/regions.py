@@ -1,12 +1,12 @@
 """Drawing settings of an algorithm: each swept parameter is one dimension of the unit cube."""
 
 import itertools
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from sweep.grid.blocks.combinations import Axis, Combinations, Steps
+from sweep.grid.blocks.entry import BlockEntry
 from sweep.grid.blocks.exclusion import Rule, matches
-from sweep.grid.blocks.reader import Axis, BlockEntry
 from sweep.grid.model import Setting
 from sweep.grid.parse.axes import Interval
 from sweep.grid.sampling import sobol
@@ -16,26 +16,18 @@ UnitPoint = Sequence[float]
 """A number from 0 to 1 for each dimension."""
 
 
-class ListedAxis:
+class ListedAxis(Steps):
     """An axis of given values. They are sorted, so their order in the file does not matter."""
 
     def __init__(self, steps: Axis) -> None:
         bare = [{key: step[key] for key in sorted(step) if key != "label"} for step in steps]
-        self.keys = tuple(bare[0])
         self.ordered = all(type(value) in (int, float) for step in bare for value in step.values())
         distinct: dict[Any, dict[str, Any]] = {}
         for values, step in zip(bare, steps, strict=True):
             distinct.setdefault(tuple(values.values()) if self.ordered else repr(values), step)
-        self._steps = [distinct[key] for key in sorted(distinct)]
-        self.size: float = len(self._steps)
+        super().__init__([distinct[key] for key in sorted(distinct)])
         self.even = True
         """Whether its values have equal parts of the unit interval."""
-
-    def at(self, fraction: float) -> dict[str, Any]:
-        return self._steps[min(int(fraction * self.size), len(self._steps) - 1)]
-
-    def fractions(self) -> list[float]:
-        return [(index + 0.5) / self.size for index in range(len(self._steps))]
 
 
 class ContinuousAxis:
@@ -44,7 +36,7 @@ class ContinuousAxis:
     ordered = True
 
     def __init__(self, key: str, interval: Interval) -> None:
-        self.keys = (key,)
+        self.keys: tuple[str, ...] = (key,)
         self.size = interval.size
         self.even = interval.is_integer and not interval.log
         self.fractions = interval.fractions
@@ -66,7 +58,8 @@ class Region:
         every += [ContinuousAxis(key, interval) for key, interval in variant.intervals.items()]
         self.dimensions = sorted((each for each in every if each.size > 1), key=lambda d: d.keys)
         self.fixed = {k: v for each in every if each.size == 1 for k, v in each.at(0.5).items()}
-        self.size = math.prod(each.size for each in self.dimensions)
+        self.combinations = Combinations(variant.entry.declared, self.dimensions, self.fixed)
+        self.size = self.combinations.count()
 
     def point(self, unit_point: UnitPoint) -> dict[str, Any]:
         """The parameter values at a point of the unit cube."""
@@ -87,7 +80,7 @@ class Region:
 
     def every(self) -> Iterator["Draw"]:
         """All allowed settings of a finite region."""
-        for unit_point in itertools.product(*(each.fractions() for each in self.dimensions)):
+        for unit_point in self.combinations:
             if setting := self.allowed(self.point(unit_point)):
                 yield Draw(self, unit_point, setting)
 

@@ -37,6 +37,8 @@ def launch_record(grid: Grid, mode: str) -> dict[str, Any]:
         "configurations": grid.configuration_count,
         "trials": grid.trial_count,
         "grid": grid.saved,
+        **({"conditions": grid.conditions} if grid.conditions else {}),
+        **({"ablations": grid.ablations} if grid.ablations else {}),
     }
 
 

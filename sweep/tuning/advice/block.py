@@ -11,13 +11,14 @@ from sweep.usercode.parameters.structures import JsonValue
 
 
 def block_of(draw: Draw, grid: Grid) -> dict[str, Any]:
-    """Every key that the grid gave, in [defaults] and --set too, is written out, to stand alone."""
+    """It stands alone: it has each key that applies, from [defaults] and --set too."""
     setting, point = draw.setting, draw.region.point(draw.unit_point)
     block: dict[str, Any] = {"name": setting.name}
     for code in grid.saved.get("code", ()):
         if setting.code and code["revision"] == setting.revision and code["files"]:
             block["files"] = code["files"]
-    for key in draw.region.variant.given:
+    ignored = draw.region.variant.entry.declared.inapplicable(setting.parameters)
+    for key in (key for key in draw.region.variant.given if key not in ignored):
         value = point.get(key, setting.parameters.get(key))
         if isinstance(value, JsonValue):  # A bare list would be an axis.
             block[key] = [json.loads(value)]

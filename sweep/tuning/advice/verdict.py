@@ -8,8 +8,7 @@ import numpy as np
 from algorithms.settings import BUDGET_KEYS
 from sweep.grid.sampling.regions import ContinuousAxis, Draw
 from sweep.judge import order, ranks, significance
-from sweep.judge.naming import format_value
-from sweep.text import plural
+from sweep.text import format_value, plural
 from sweep.tuning.race import Race
 from sweep.tuning.stages import Finalist
 
@@ -121,9 +120,11 @@ def _range_ends(draw: Draw) -> Iterator[str]:
     The limits that end a trial are left out: that a larger budget does better is no advice.
     """
     declared = draw.region.variant.entry.parameters
+    ignored = draw.region.variant.entry.declared.inapplicable(draw.setting.parameters)
+    passed_over = (*BUDGET_KEYS, "stop_error", *ignored)
     for dimension, coordinate in zip(draw.region.dimensions, draw.unit_point, strict=True):
         key = dimension.keys[0]
-        if not dimension.ordered or dimension.size < 3 or key in (*BUDGET_KEYS, "stop_error"):
+        if not dimension.ordered or dimension.size < 3 or key in passed_over:
             continue
         value, low, high = (dimension.at(at)[key] for at in (coordinate, 0.0, 1.0))
         margin = _NEAR_END if isinstance(dimension, ContinuousAxis) and dimension.size > 20 else -1

@@ -1,13 +1,17 @@
 """A user's keyword arguments as the parameters of a grid."""
 
 import inspect
+import operator
 import re
+import sys
 import typing
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import reduce
 from keyword import iskeyword
 from typing import Any
 
 from functions import Parameter, Violation
+from functions.conditions import Condition, only_if
 from functions.introspection import arguments_of, keywords_of, python_function, signature_of
 from sweep.errors import InputError
 from sweep.text import match
@@ -57,21 +61,33 @@ def own_parameters(
     parameters: list[Parameter] = []
     for argument in named:
         default = argument.default
+        annotation, condition = split_annotation(argument, function)
         if type(default).__module__ == "numpy" and getattr(default, "ndim", None) == 0:
             default = default.item()
+        if condition and not (default is None or default is REQUIRED or type(default) in _KINDS):
+            raise InputError(
+                f"{argument.name} has a condition, so its default must be a number, a boolean, "
+                "a text or None"
+            )
         if default is not REQUIRED and type(default) not in _KINDS:
             if given.get(argument.name) is None:
                 continue
             default = None if default is None else REQUIRED
         if type(default) not in _KINDS and has_lists_or_tables(given.get(argument.name)):
             container = _container(argument, function)
-            parameters.append(JsonParameter(argument.name, str, default, "", container=container))
+            parameters.append(
+                JsonParameter(
+                    argument.name, str, default, "", condition=condition, container=container
+                )
+            )
             continue
-        annotated, choices = _annotated(argument.annotation, function)
+        annotated, choices = _kind_and_choices(annotation)
         kind = annotated or _inferred(default, list(_leaves(given.get(argument.name))))
         if kind is float and type(default) is int:
             default = float(default)
-        parameters.append(Parameter(argument.name, kind, default, "", choices=choices))
+        parameters.append(
+            Parameter(argument.name, kind, default, "", choices=choices, condition=condition)
+        )
     return tuple(parameters)
 
 
@@ -107,14 +123,28 @@ def _container(argument: inspect.Parameter, function: Any) -> str:
     return kind if kind in ("tuple", "ndarray") else usual
 
 
-def _annotated(annotation: Any, function: Any) -> tuple[type | None, tuple[str, ...]]:
-    """The type and the choices that an annotation gives, if it gives any."""
+def split_annotation(argument: inspect.Parameter, function: Any) -> tuple[Any, Condition | None]:
+    """An argument's annotation without its `only_if` conditions, and those joined by "and"."""
+    annotation = argument.annotation
     if isinstance(annotation, str):
         scope = getattr(python_function(function), "__globals__", {})
+        if "only_if" in annotation:  # A pickled function has only the globals that its body uses.
+            usual = {"typing": typing, "sweep": sys.modules["sweep"], "only_if": only_if}
+            scope = vars(typing) | usual | scope
         try:
             annotation = eval(annotation, scope)
-        except Exception:  # It names what is imported for type checkers only.
-            return None, ()
+        except Exception as error:  # It may name what is imported for type checkers only.
+            if "only_if" in annotation:
+                raise InputError(f"the annotation of {argument.name} failed: {error}") from None
+            return None, None
+    if isinstance(annotation, Condition):
+        return None, annotation
+    found = [each for each in getattr(annotation, "__metadata__", ()) if type(each) is Condition]
+    return (annotation.__origin__, reduce(operator.and_, found)) if found else (annotation, None)
+
+
+def _kind_and_choices(annotation: Any) -> tuple[type | None, tuple[str, ...]]:
+    """The type and the choices that an annotation gives, if it gives any."""
     options = typing.get_args(annotation)
     if typing.get_origin(annotation) is typing.Literal:
         return (str, options) if all(type(o) is str for o in options) else (None, ())

@@ -13,7 +13,14 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from functions.introspection import arguments_of, has_njit, names_used, python_function, takes_swarm
+from functions.introspection import (
+    ORIGINAL_ATTRIBUTE,
+    arguments_of,
+    has_njit,
+    names_used,
+    python_function,
+    takes_swarm,
+)
 from sweep.compat.moved_names import public_name, released_pickle
 from sweep.usercode.runtime.seeding import global_generators, is_generator
 
@@ -134,7 +141,8 @@ def _parts(thing: Any) -> tuple[object, ...] | None:
         }
         cells = zip(thing.__code__.co_freevars, thing.__closure__ or (), strict=True)
         closure = [_Variable(name, cell.cell_contents) for name, cell in cells]
-        return thing.__code__, thing.__defaults__, thing.__kwdefaults__, used, closure
+        original = [thing.__dict__[name] for name in thing.__dict__.keys() & {ORIGINAL_ATTRIBUTE}]
+        return thing.__code__, thing.__defaults__, thing.__kwdefaults__, used, closure, *original
     if isinstance(thing, type):
         own = {n: v for n, v in vars(thing).items() if isinstance(v, FunctionType) or n[0] != "_"}
         return thing.__bases__, own

@@ -14,7 +14,7 @@ from sweep.analysis.output.figures.style import AxisOptions
 from sweep.analysis.reading import groups
 from sweep.analysis.reading.groups import is_number
 from sweep.errors import InputError
-from sweep.judge.naming import format_value
+from sweep.text import format_value
 
 
 @dataclass(frozen=True)

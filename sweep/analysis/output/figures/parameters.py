@@ -51,6 +51,7 @@ class ParameterFigures:
         points = appearance.roster.in_order(points)
         columns = [*study.algorithm_columns, *study.function_columns]
         drawable = points[VALUE].notna() & points[CONTENDER].isin(shown)
+        self._applies = {name: study.applies(points, name) for name in study.parameters}
         self._points = points.loc[
             drawable, [*columns, "optimum", FAILED, PROBLEM, CONTENDER, VALUE, SIGN]
         ]
@@ -107,7 +108,8 @@ class ParameterFigures:
                 dodge = 0.5 * ((number + 0.5) / lines.ngroups - 0.5)
                 count = settings[_X].nunique()
                 sampled = x_levels.numeric and _MANY_LEVELS < count > len(settings) / 2
-                if sampled and any((self._swept(n)[1][settings.index] > 1).any() for n in others):
+                varying = (self._swept(n)[1].reindex(settings.index) > 1 for n in others)
+                if sampled and any(each.any() for each in varying):
                     # Each sample differs in the other parameters too, so a line would mean nothing.
                     style = shown[str(contender), ""] = canvas.markers_only(style, 3)
                     axes.plot(settings[x], scale.to_axis(settings[VALUE]), **style, alpha=0.6)
@@ -143,11 +145,15 @@ class ParameterFigures:
         return f"{self._statistic} {self._study.value_name(points)}"
 
     def _with_function_names(self, parameters: Sequence[str]) -> pd.DataFrame:
+        """The points in which all these parameters apply."""
         key = tuple(name for name in parameters if name in self._study.function_columns)
         if key not in self._named:
             functions = self._study.functions(self._points, key)
             self._named[key] = self._points.assign(**{_ROW: functions})
-        return self._named[key]
+        points = self._named[key]
+        for applies in (self._applies[name] for name in parameters if name in self._applies):
+            points = points[applies[points.index]]
+        return points
 
     def _swept(self, x: str) -> tuple[pd.DataFrame, pd.Series]:
         """The points, and how many values of `x` each one's contender has on its function."""

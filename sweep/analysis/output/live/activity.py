@@ -13,10 +13,9 @@ from cluster.system import shell_join
 from sweep.analysis.output.tables import format_measurement
 from sweep.analysis.reading.cached_results import CachedResults
 from sweep.errors import InputError
-from sweep.judge.naming import format_value
 from sweep.run.progress.status import Status, format_rate, planned_in, status_of
 from sweep.run.recording.race_log import read_race
-from sweep.text import plural, show
+from sweep.text import format_value, plural, show
 
 _LATEST_TRIALS = 6
 _MAX_HOSTS = 100

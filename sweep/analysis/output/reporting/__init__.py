@@ -20,6 +20,7 @@ from sweep.analysis.output.reporting.tuning import TuningSections
 from sweep.analysis.reading import filters
 from sweep.analysis.reading.budgets import read_study
 from sweep.analysis.reading.study import Source, Study, warn
+from sweep.analysis.statistics.ablation import part_effects
 from sweep.analysis.statistics.comparison import ComparisonMethod
 from sweep.analysis.statistics.selection import select_best, split_lone_contender
 from sweep.analysis.statistics.summaries import grouped_table
@@ -58,6 +59,8 @@ def report(
 
     drawing = ReportFigures(selection, study, options, source)
     findings = Findings(study, selection, method, target, options["by"])
+    ablations, caveats = part_effects(study, method, select)
+    findings.caveats += caveats
     tuning = TuningSections(study, select)
     sections: dict[str, list[tuple[str, str]]] = {}
     for spec, figure in drawing.draw(tuning.figures()):
@@ -83,6 +86,7 @@ def report(
         select=select,
         target=target,
         findings=findings,
+        ablations=ablations,
         tuning=tuning,
         figures=sections,
         omissions=drawing.omissions,

@@ -70,7 +70,7 @@ def experiments(study: Study) -> Iterator[Experiment]:
 
     def experiment(rows: pd.DataFrame) -> Experiment:
         rows = rows[counted(scores_of(rows), pd.factorize(rows["config_id"])[0])]
-        design = _design(rows, study.parameters)
+        design = _design(rows, study)
         enough = design.setting.max() + 1 >= MIN_SETTINGS_TO_MODEL
         return Experiment(rows, design, design.exact or enough, raced=False)
 
@@ -90,10 +90,11 @@ def experiments(study: Study) -> Iterator[Experiment]:
             yield whole
 
 
-def _design(rows: pd.DataFrame, parameters: list[str]) -> Design:
-    setting, settings = groups.group(rows[parameters], parameters)
+def _design(rows: pd.DataFrame, study: Study) -> Design:
+    setting, settings = groups.group(rows, study.parameters)
+    applying = {name: study.applies(settings, name) for name in study.parameters}
     met = rows[rows.columns.intersection(["seed", "trial", "instance"])]
-    return Design(factors(settings, parameters), setting, groups.group(met, list(met.columns))[0])
+    return Design(factors(settings, applying), setting, groups.group(met, list(met.columns))[0])
 
 
 def _common_trials(rows: pd.DataFrame) -> pd.DataFrame:

@@ -18,7 +18,8 @@ from sweep.analysis.statistics.importance.variance_fractions import (
 
 
 def is_full(factors: Sequence[Factor]) -> bool:
-    return math.prod(factor.size for factor in factors) == len(factors[0].levels)
+    crossed = all(factor.applies is None for factor in factors)
+    return crossed and math.prod(factor.size for factor in factors) == len(factors[0].levels)
 
 
 def factorial_anova(factors: Sequence[Factor], data: Replicates) -> VarianceFractions:

@@ -1,6 +1,6 @@
 """The parameters that vary among an algorithm's settings, as the factors of an experiment."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -20,22 +20,36 @@ class Factor(NamedTuple):
     levels: NDArray[np.intp]
     """Each setting's level, counted from 0 in the order of the values."""
     ordered: bool
+    applies: NDArray[np.bool_] | None = None
+    """The settings in which it applies, if not all. In the others its level means nothing."""
 
     @property
     def size(self) -> int:
-        return int(self.levels.max()) + 1
+        return int(self.levels.max(initial=0)) + 1
 
+    @property
+    def where(self) -> NDArray[np.bool_]:
+        return np.ones(len(self.levels), bool) if self.applies is None else self.applies
 
-def factors(settings: pd.DataFrame, parameters: Sequence[str]) -> list[Factor]:
-    """Parameters that were zipped make one factor, since nothing tells their effects apart."""
-    found: list[Factor] = []
-    for name in parameters:
-        column = settings[name]
-        new = Factor(
-            name,
-            groups.group(column.to_frame(), [name])[0],
-            is_number(column) and not column.hasnans,
+    def among(self, chosen: NDArray[np.bool_]) -> "Factor":
+        """The factor in these settings alone, with its levels counted anew."""
+        return Factor(
+            self.name, np.unique(self.levels[chosen], return_inverse=True)[1], self.ordered
         )
+
+
+def factors(settings: pd.DataFrame, applying: Mapping[str, pd.Series]) -> list[Factor]:
+    """`applying` has each parameter, with the settings in which it applies.
+
+    Parameters that were zipped make one factor, since nothing tells their effects apart.
+    """
+    found: list[Factor] = []
+    for name, where in applying.items():
+        applies, column = where.to_numpy(), settings[name][where]
+        levels = np.zeros(len(settings), np.intp)
+        levels[applies] = groups.group(column.to_frame(), [name])[0]
+        ordered = is_number(column) and not column.hasnans
+        new = Factor(name, levels, ordered, None if applies.all() else applies)
         if new.size == 1:
             continue
         for index, old in enumerate(found):
@@ -48,6 +62,9 @@ def factors(settings: pd.DataFrame, parameters: Sequence[str]) -> list[Factor]:
 
 
 def _move_together(first: Factor, second: Factor) -> bool:
+    if not np.array_equal(first.where, second.where):
+        return False
+    first, second = first.among(first.where), second.among(first.where)
     size, settings = first.size, len(first.levels)
     if not size == second.size == len(np.unique(first.levels * second.size + second.levels)):
         return False

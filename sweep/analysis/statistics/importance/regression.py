@@ -84,6 +84,8 @@ def _upper_bound(confirmed: Fit, group: Group) -> float:
         if term not in confirmed.terms and (room := room - basis.width(term)) < 0:
             break
         simplest.append(term)
+    if not basis.full_width(group):  # Such as a parameter and the one value under which it applies.
+        return 0.0
     fit = confirmed.extended(simplest)
     own, missed = fit.of_groups([group]), 0.0
     if not simplest:

@@ -1,0 +1,75 @@
+"""The conditions under which a parameter applies."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+Requirement = tuple[str, tuple[Any, ...]]
+"""A parameter's name, and the values of which it must have one."""
+
+
+@dataclass(frozen=True)
+class Condition:
+    """When a parameter applies. `a | b` holds if either does, and `a & b` if both do."""
+
+    alternatives: tuple[tuple[Requirement, ...], ...]
+    """It holds if every requirement of one alternative is met."""
+
+    def __or__(self, other: "Condition") -> "Condition":
+        return Condition(self.alternatives + other.alternatives)
+
+    def __and__(self, other: "Condition") -> "Condition":
+        return Condition(tuple(a + b for a in self.alternatives for b in other.alternatives))
+
+    def __str__(self) -> str:
+        return ", or if ".join(
+            " and ".join(
+                f"{name} is {' or '.join(map(json.dumps, values))}" for name, values in each
+            )
+            for each in self.alternatives
+        )
+
+    @property
+    def requirements(self) -> list[Requirement]:
+        return [requirement for each in self.alternatives for requirement in each]
+
+    @property
+    def names(self) -> set[str]:
+        """The parameters on which it depends."""
+        return {name for name, _ in self.requirements}
+
+    def holds(self, values: dict[str, Any]) -> bool:
+        return any(
+            all(values.get(name) in allowed for name, allowed in each) for each in self.alternatives
+        )
+
+
+def only_if(**values: Any) -> Condition:
+    """Declare that a parameter of an algorithm applies only under other parameters' values.
+
+    Where it does not apply, its column is null, it multiplies no trials, and the algorithm gets its
+    default. A parameter that depends on one that does not apply does not apply either.
+
+    Args:
+        **values: For each parameter, the value that it must have, or a list of such values.
+
+    Returns:
+        A condition to put in an annotation: `sigma: Annotated[float, only_if(move="normal")] = 1`.
+        Join two with `|` if either will do.
+
+    >>> print(only_if(move=["normal", "cauchy"]) | only_if(restarts=True))
+    move is "normal" or "cauchy", or if restarts is true
+    """
+    requirements = tuple(
+        (name, tuple(value) if isinstance(value, list | tuple) else (value,))
+        for name, value in values.items()
+    )
+    if not requirements or not all(
+        allowed and all(isinstance(each, bool | int | float | str) for each in allowed)
+        for _, allowed in requirements
+    ):
+        raise TypeError(
+            "only_if takes other parameters' names, each with a number, a boolean or a text, or "
+            'a list of those: only_if(move="normal")'
+        )
+    return Condition((requirements,))

@@ -1,0 +1,137 @@
+"""What each part of a setting contributes: the tests of an ablation."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from sweep.analysis.options import Statistic
+from sweep.analysis.reading import grid_design
+from sweep.analysis.reading.study import Study
+from sweep.analysis.statistics.comparison import (
+    Comparison,
+    ComparisonMethod,
+    NothingToCompareError,
+    compare_selection,
+    tests_across_problems,
+)
+from sweep.analysis.statistics.selection import Selection, select_best
+from sweep.grid.model import Ablation
+from sweep.judge import significance
+from sweep.judge.columns import CONTENDER, FAILED, SETTING
+from sweep.text import format_value, plural
+
+_FULL = "(all parts)"
+_VERDICTS = {"loss": "helps", "tie": "no clear effect", "win": "hurts"}
+"""Of a part, by the verdict on the setting that lacks it."""
+_FINDINGS = {
+    "helps": "these help",
+    "hurts": "these hurt",
+    "no clear effect": "these have no clear effect",
+}
+
+
+class PartEffects(NamedTuple):
+    """The ablation of one setting."""
+
+    setting: str
+    table: pd.DataFrame
+    """A row for each part, the most helpful first."""
+    caption: str
+
+    @property
+    def finding(self) -> str:
+        """The verdicts in a sentence."""
+        parts = self.table.groupby("verdict")["parameter"].agg(", ".join)
+        said = (
+            f"{_FINDINGS[verdict]}: {parts[verdict]}" for verdict in _FINDINGS if verdict in parts
+        )
+        return f"Of the parts of {self.setting}, {'; '.join(said)}."
+
+
+def part_effects(
+    study: Study, method: ComparisonMethod, statistic: Statistic
+) -> tuple[list[PartEffects], list[str]]:
+    """Each recorded ablation whose trials the study holds, and the warnings about them."""
+    found, warnings = [], []
+    for ablation in _distinct(study):
+        rows = _rows_by_part(study, ablation)
+        full = rows[rows[CONTENDER] == _FULL]
+        if full.empty or len(full) == len(rows) or rows[FAILED].all():
+            continue
+        selection, setting = select_best(study.with_rows(rows), statistic), full[SETTING].iloc[0]
+        try:
+            comparison = compare_selection(selection, replace(method, baseline=_FULL))
+        except NothingToCompareError as reason:
+            warnings.append(f"The ablation of {setting} is not tested: {reason}.")
+            continue
+        table = _table(ablation, selection, comparison, method.alpha)
+        found.append(PartEffects(setting, table, _caption(setting, comparison, method)))
+        own = (text for text in comparison.warnings if text not in selection.warnings)
+        warnings += [f"In the ablation of {setting}: {text}" for text in own]
+    return found, warnings
+
+
+def _distinct(study: Study) -> Iterator[Ablation]:
+    """Launches that took the same setting apart in different ways make one ablation."""
+    merged: dict[str, Ablation] = {}
+    for each in grid_design.ablations(study.stores):
+        key = repr((each.algorithm, each.parameters))
+        merged[key] = each._replace(parts={**merged.get(key, each).parts, **each.parts})
+    return iter(merged.values())
+
+
+def _rows_by_part(study: Study, ablation: Ablation) -> pd.DataFrame:
+    """The ablation's trials. Each one's contender is the parameter that it has put back."""
+    rows = study.rows[study.rows["algorithm"] == ablation.algorithm]
+    unset = {name: None for store in study.stores for name in store.algorithm_parameters}
+    part = pd.Series(None, rows.index, dtype=object)
+    for name, changes in {**ablation.parts, _FULL: {}}.items():
+        part[grid_design.has_values(rows, {**unset, **ablation.parameters, **changes})] = name
+    return rows.assign(**{CONTENDER: pd.Categorical(part)})[part.notna()]
+
+
+def _table(
+    ablation: Ablation, selection: Selection, comparison: Comparison, alpha: float
+) -> pd.DataFrame:
+    overall = tests_across_problems(selection.study.rows, _FULL)
+    names = [name for name in ablation.parts if name in overall]
+    adjusted = significance.holm([overall[name].p for name in names])
+    scores = comparison.scores.set_index("contender").reindex(names)
+    table = pd.DataFrame(
+        {
+            "value": [_shown(ablation.parameters[name]) for name in names],
+            "default": [_shown(ablation.parts[name][name]) for name in names],
+            "helps": scores["losses"],
+            "ties": scores["ties"],
+            "hurts": scores["wins"],
+            "effect": 1 - comparison.tests.groupby("a")["effect"].mean(),
+            "mean_rank": comparison.ranks.set_index("contender")["mean_rank"].astype(float),
+            "p_adjusted": adjusted,
+            "verdict": [
+                _VERDICTS[significance.verdict(p, overall[name].effect, alpha)]
+                for name, p in zip(names, adjusted, strict=True)
+            ],
+        },
+        index=pd.Index(names, name="parameter"),
+    )
+    return table.sort_values("effect", ascending=False, kind="stable").reset_index()
+
+
+def _caption(setting: str, comparison: Comparison, method: ComparisonMethod) -> str:
+    functions = plural(comparison.tests["function"].nunique(), "function")
+    ranks = comparison.ranks.set_index("contender")["mean_rank"]
+    with_all = f"; with all parts it is {ranks[_FULL]:.2f}" if _FULL in ranks else ""
+    return (
+        f"What each part of {setting} contributes, on {functions}. Each row puts one parameter "
+        "back to its default. The counts are of functions on which the part helps significantly, "
+        f"ties and hurts ({method.test.title()} test, two-sided, at {method.alpha:g}, with "
+        f"{method.correction_name}). The effect is above 0.5 if the part helps. The mean rank is "
+        f"that of the setting without the part{with_all}. The p-value and the verdict are of "
+        "Wilcoxon's test of the paired trials on all these functions, with Holm's correction."
+    )
+
+
+def _shown(value: object) -> str:
+    return format_value("none" if value is None else value)
