@@ -37,14 +37,13 @@ def modular_pso(
     # Comparing texts is slow, so each choice becomes a number or a switch before the loop.
     kinds = number(neighbourhood, NEIGHBOURHOODS), number(second_neighbourhood, NEIGHBOURHOODS)
     informed, comprehensive = influence == "fully-informed", influence == "comprehensive"
-    mover, from_best, shrinks = (
-        number(move, MOVES),
-        move_from == "best",
-        size_schedule != "constant",
-    )
+    mover, from_best = number(move, MOVES), move_from == "best"
     differs, directed, crosses = difference != "none", difference == "directed", crossover != "none"
     perturbs, heavy_tails = perturbation != "none", perturbation == "cauchy"
     restarting, together = restarts != "never", restarts == "swarm"
+    shrinks, sizes = size_schedule == "shrinking", (swarm_size, final_size)
+    varies = mover != PER_COORDINATE or informed or differs or crosses or perturbs
+    classic = kinds[0] != NONE and kinds[1] == NONE and not varies
     adapts = inertia == "adaptive", coefficients == "adaptive", crossover == "adaptive"
     adaptive, learning = True in adapts, (pc_first, pc_last, pc_steepness)
     start = w, c1, c2, c3
@@ -70,16 +69,19 @@ def modular_pso(
         sources = static, dynamic, groups, elite, swarm.progress < merge_at or merge_at == 1
         for i in range(swarm.size):
             before[i], weights, factor, rate = swarm.best_value[i], planned, 1.0, crossover_rate
+            own = swarm.best_position[i]
+            if adaptive:
+                weights, factor, rate = adapted(swarm, memory, tried[i], adapts, planned, rate)
+            if from_best:
+                return_to_best(swarm, i)
+            if comprehensive:
+                own = learn(swarm, i, learned, exemplars[i], failures, refreshing_gap, learning)
             if stalls[i] == RESTARTING:
                 steps.restart(swarm, i)
+            elif classic:  # The same as below, but faster: it accelerates and moves in one pass.
+                social = best_of(swarm, i, kinds[0], sources)
+                steps.fly(swarm, i, weights[0], (weights[1], own), (weights[2], social))
             else:
-                if adaptive:
-                    weights, factor, rate = adapted(swarm, memory, tried[i], adapts, planned, rate)
-                if from_best:
-                    return_to_best(swarm, i)
-                own = swarm.best_position[i]
-                if comprehensive:
-                    own = learn(swarm, i, learned, exemplars[i], failures, refreshing_gap, learning)
                 if informed:
                     follow_all(swarm, i, mover, weights, own, kinds, sources, rows)
                 else:
@@ -101,9 +103,7 @@ def modular_pso(
             remember_successes(swarm, memory, tried, before, rows)
         renew_neighbourhoods(swarm, kinds, sources, restructure_prob, regroup_period)
         if shrinks:
-            shrink(
-                swarm, swarm_size, final_size, failures, stalls, exemplars, indices, comprehensive
-            )
+            shrink(swarm, sizes, failures, stalls, exemplars, indices, comprehensive)
         if restarting:
             forget_stalled(swarm, stalls, patience, together)
 
@@ -127,8 +127,7 @@ def working_rows(swarm: steps.Swarm) -> Any:
 
 def shrink(
     swarm: steps.Swarm,
-    first: int,
-    last: int,
+    sizes: Any,
     failures: Any,
     stalls: Any,
     exemplars: Any,
@@ -140,11 +139,8 @@ def shrink(
     Tanabe and Fukunaga, Improving the Search Performance of SHADE Using Linear Population Size
     Reduction, 2014.
     """
-    size, old_index, new_index = (
-        int(steps.schedule(swarm, first, last) + 0.5),
-        indices[0],
-        indices[1],
-    )
+    size = int(steps.schedule(swarm, sizes[0], sizes[1]) + 0.5)
+    old_index, new_index = indices[0], indices[1]
     if size < swarm.size:
         for i in range(swarm.size):
             old_index[i], new_index[i] = i, -1
