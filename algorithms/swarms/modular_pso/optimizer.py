@@ -35,7 +35,8 @@ def modular_pso(
     restarts: str, patience: int,
 ) -> None:  # fmt: skip
     # Comparing texts is slow, so each choice becomes a number or a switch before the loop.
-    kinds = number(neighbourhood, NEIGHBOURHOODS), number(second_neighbourhood, NEIGHBOURHOODS)
+    kind = number(neighbourhood, NEIGHBOURHOODS)
+    kinds = kind, number(second_neighbourhood, NEIGHBOURHOODS) if kind != NONE else NONE
     informed, comprehensive = influence == "fully-informed", influence == "comprehensive"
     mover, from_best = number(move, MOVES), move_from == "best"
     differs, directed, crosses = difference != "none", difference == "directed", crossover != "none"
@@ -43,7 +44,7 @@ def modular_pso(
     restarting, together = restarts != "never", restarts == "swarm"
     shrinks, sizes = size_schedule == "shrinking", (swarm_size, final_size)
     varies = mover != PER_COORDINATE or informed or differs or crosses or perturbs
-    classic = kinds[0] != NONE and kinds[1] == NONE and not varies
+    classic = kind != NONE and kinds[1] == NONE and not varies
     adapts = inertia == "adaptive", coefficients == "adaptive", crossover == "adaptive"
     adaptive, learning = True in adapts, (pc_first, pc_last, pc_steepness)
     start = w, c1, c2, c3
@@ -79,7 +80,7 @@ def modular_pso(
             if stalls[i] == RESTARTING:
                 steps.restart(swarm, i)
             elif classic:  # The same as below, but faster: it accelerates and moves in one pass.
-                social = best_of(swarm, i, kinds[0], sources)
+                social = best_of(swarm, i, kind, sources)
                 steps.fly(swarm, i, weights[0], (weights[1], own), (weights[2], social))
             else:
                 if informed:

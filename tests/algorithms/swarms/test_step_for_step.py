@@ -10,6 +10,7 @@ from functions.engine.external import external_problem
 from tests.support import plain_baselines
 from tests.support import rival_transcriptions as rivals
 from tests.support import transcriptions as plain
+from tests.support.modular_transcription import modular_pso
 from tests.support.plain_swarm import PlainSwarm
 
 TRANSCRIPTIONS = {
@@ -36,6 +37,7 @@ TRANSCRIPTIONS = {
     "cso": rivals.cso,
     "hclpso": rivals.hclpso,
     "gl-pso": rivals.gl_pso,
+    "modular-pso": modular_pso,
 }
 SHORTER = {
     "mspso": {"iterations": 3},
@@ -52,6 +54,25 @@ SHARED = [
         "velocity_rule": "box",
         "velocity_limit": 0.5,
     },
+]
+MODULAR = [
+    *(
+        {"move": move, "spread": 0.6, "influence": influence, "second_neighbourhood": second}
+        for move, second in zip(
+            ("per-coordinate", "per-term", "spherical", "gaussian"),
+            ("elite", "groups", "dynamic", "static"),
+            strict=True,
+        )
+        for influence in ("best", "fully-informed", "comprehensive")
+    ),
+    {"neighbourhood": "elite", "elite_start": 0.8, "move_from": "best", "bound_handling": "skip"},
+    {"inertia": "scheduled", "coefficients": "scheduled", "c1_end": 0.3, "c2_end": 2.2},
+    {"inertia": "adaptive", "coefficients": "adaptive", "difference": "random"},
+    {"neighbourhood": "none", "difference": "directed", "crossover": "constant"},
+    {"crossover": "adaptive", "perturbation": "cauchy", "perturbation_prob": 0.5},
+    {"perturbation": "gaussian", "perturbation_prob": 0.5, "restarts": "swarm", "patience": 3},
+    {"restarts": "particle", "patience": 4, "size_schedule": "shrinking", "final_size": 5},
+    {"size_schedule": "shrinking", "influence": "comprehensive", "refreshing_gap": 2},
 ]
 OWN = [
     *(("s-pso", {"static_topology": t}) for t in ("von-neumann", "moore", "global", "random")),
@@ -89,6 +110,7 @@ OWN = [
     ("hclpso", {"refreshing_gap": 0, "explorer_fraction": 0.0, "c1_end": 1.0, "c2_start": 1.2}),
     ("gl-pso", {"stopping_gap": 1, "mutation_prob": 0.2, "tournament_fraction": 0.5}),
     ("gl-pso", {"stopping_gap": 0, "tournament_fraction": 0.0, "bound_handling": "skip"}),
+    *(("modular-pso", parts) for parts in MODULAR),
 ]
 
 
@@ -106,7 +128,7 @@ def both_runs(name, given, objective=rugged, dimensions=11, bounds=None):
     problem = external_problem(lambda x: points.append(x) or objective(x), lower, upper)
     algorithm.run(problem, params, b"seed")
 
-    params |= dict(algorithm.fixed if algorithm.public_steps else ())
+    params = algorithm.with_values(params) | dict(algorithm.fixed if algorithm.public_steps else ())
     spare = {"cpso-h": params["swarm_size"], "pso-mls": 3}.get(name, 0)
     swarm = PlainSwarm(objective, lower, upper, params, b"seed", spare)
     TRANSCRIPTIONS[name](swarm, Namespace(**params))

@@ -231,3 +231,29 @@ def test_errors_within_the_tolerance_tie(tmp_path):
     sweep_of(tmp_path, CUBE, lambda trial: 1.0 if trial.chi else 1e-9 * (1 + trial.phi1), trials=2)
     assert shares(sweep.importance(tmp_path, scale="rank"))["phi1"] > 0.05
     assert shares(sweep.importance(tmp_path, scale="rank", tolerance=1e-8))["chi"] == 1
+
+
+def branches(trial):
+    """Variances of 4 between the moves, of 1 for w, and of 9 for spread in half of the settings."""
+    within = 0 if trial.move == "per-term" else 4 + 3 * (2 * trial.spread - 1) * 3**0.5
+    return 20 + within + (2 * trial.w - 1) * 3**0.5
+
+
+def test_a_conditional_parameter_counts_only_within_its_branch(tmp_path):
+    axes = {"name": "modular-pso", "move": ["per-term", "gaussian"], "samples": 128}
+    axes |= dict.fromkeys(["w", "spread"], {"from": 0, "to": 1})
+    found = shares(sweep.importance(sweep_of(tmp_path, axes, branches)))
+    truth = {"move": 4 / 9.5, "spread": 4.5 / 9.5, "w": 1 / 9.5}
+    assert found == pytest.approx(dict.fromkeys(found, 0) | truth, abs=0.03)
+
+
+def test_a_conditional_parameter_without_an_effect_takes_none_from_its_switch(tmp_path):
+    axes = {"name": "modular-pso", "move": ["per-term", "gaussian"]}
+    axes |= dict.fromkeys(["w", "spread"], {"from": 0, "to": 1, "count": 5})
+    out = sweep_of(tmp_path, axes, lambda trial: 1 + (trial.move == "gaussian"))
+    found = shares(sweep.importance(out))
+    assert found == pytest.approx(dict.fromkeys(found, 0) | {"move": 1}, abs=0.01)
+    labels = [
+        t.get_text() for t in sweep.plot(out, "parameter", x="spread").axes[0].get_xticklabels()
+    ]
+    assert "0.5" in labels and not {"none", "nan", "unset"} & set(labels)
