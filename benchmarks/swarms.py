@@ -1,14 +1,17 @@
 """The swarms that are written with the public steps: their cost, and SPSO-2011 beside minionpy's.
 
-    python -m benchmarks.swarms [cost] [minionpy]
+    python -m benchmarks.swarms [cost] [modular] [minionpy]
 
 Costs are CPU time an evaluation, by the method of `benchmarks.speed`. Exits with 1 if a target is
 missed.
 """
 
 import inspect
+import os
+import subprocess
 import sys
 import tempfile
+import time
 from dataclasses import replace
 from pathlib import Path
 from pkgutil import resolve_name
@@ -76,6 +79,25 @@ def cost() -> list[bool]:
     return met
 
 
+def modular() -> list[bool]:
+    """modular-pso set as s-pso. Compiling is timed in a new process, with an empty cache."""
+    met = []
+    for function in "rastrigin", "sphere":
+        for dimensions in 10, 30:
+            on = problem(function, dimensions, shift_fraction=0.1)
+            names = "s-pso", "modular-pso"
+            runs = {n: runner(ALGORITHMS[n], on, max_evaluations=100_000) for n in names}
+            costs = race(runs, 21)[0]
+            ratio = (costs["modular-pso"] / costs["s-pso"]).median()
+            met.append(target(f"{function}, {dimensions} dimensions / s-pso", ratio, most=1.5))
+    first_run = "import sweep; sweep.minimize(sum, [(0, 1)], 'modular-pso', iterations=1)"
+    with tempfile.TemporaryDirectory() as cache:
+        start = time.perf_counter()
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        subprocess.run([sys.executable, "-c", first_run], env=environment, check=True)
+    return [*met, target("seconds to a first result", time.perf_counter() - start, most=60)]
+
+
 def _minions_spso(problem: Any, rng: np.random.Generator) -> None:
     from minionpy import SPSO2011
 
@@ -124,7 +146,7 @@ def minionpy() -> list[bool]:
     return []
 
 
-PARTS = {part.__name__: part for part in (cost, minionpy)}
+PARTS = {part.__name__: part for part in (cost, modular, minionpy)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= PARTS.keys():

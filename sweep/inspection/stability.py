@@ -119,6 +119,17 @@ def _fully_informed(p: Params) -> VelocityUpdate | None:
     return VelocityUpdate(p["chi"], total, total**2 / terms, ("chi", "phi", "static_topology"))
 
 
+def _modular(p: Params) -> VelocityUpdate | None:
+    """Only its settings with the classic update, and with constant weights."""
+    classic = {"move": "per-coordinate", "move_from": "position", "restarts": "never"}
+    classic |= dict.fromkeys(["inertia", "coefficients"], "constant")
+    classic |= dict.fromkeys(["difference", "crossover", "perturbation"], "none")
+    if p["influence"] == "fully-informed" or not classic.items() <= p.items():
+        return None
+    keys = [key for key in ("c1", "c2", "c3") if p[key] is not None]
+    return _update(p["w"], [p[key] for key in keys], ("w", *keys))
+
+
 # The other swarms restart, replace or mutate their particles, or move them by another rule.
 _UPDATES: dict[str, Callable[[Params], VelocityUpdate | None]] = {
     **dict.fromkeys(["s-pso", "d-pso", "pso-cf", "pso-cf-local"], _constricted("phi1", "phi2")),
@@ -129,4 +140,5 @@ _UPDATES: dict[str, Callable[[Params], VelocityUpdate | None]] = {
     "gl-pso": lambda p: _update(p["w"], [p["c"]], ("w", "c")),
     "gln-pso": _gln,
     "fips": _fully_informed,
+    "modular-pso": _modular,
 }

@@ -67,6 +67,13 @@ def test_gl_pso_has_the_limit_of_a_single_term():
     assert notes({"name": "gl-pso", "w": 0.5, "c": 3.1})
 
 
+def test_the_modular_swarm_has_a_limit_only_with_the_classic_update():
+    wild = {"name": "modular-pso", "w": 0.5, "c1": 2.1, "c2": 2.1}
+    assert notes(wild)
+    assert not notes(wild | {"second_neighbourhood": "elite", "c1": 1.4, "c2": 1.4, "c3": 1.4})
+    assert not notes(wild | {"move": "gaussian"})
+
+
 def test_nothing_is_said_of_defaults_or_where_the_bound_is_not_known():
     def mine(problem, rng, w_start=2.0, w_end=2.0, c1=9.0, c2=9.0, chi=2.0):
         problem(problem.lower)

@@ -87,8 +87,8 @@ def test_the_verdicts_are_the_scripted_ones_and_p_is_scipys(tmp_path):
         "phi1": "hurts",
     }
     assert table.loc["chi", ["value", "default", "helps"]].tolist() == ["0.6", "0.7298438", 1]
-    expected = wilcoxon(NOISE[1, 1, 0], NOISE[1, 1, 1], method="approx").pvalue
-    assert table.loc["phi2", "p_adjusted"] == pytest.approx(expected, rel=0.05)
+    expected = wilcoxon(NOISE[1, 1, 0], NOISE[1, 1, 1]).pvalue
+    assert table.loc["phi2", "p_adjusted"] == pytest.approx(expected)
 
 
 def test_a_part_without_which_trials_fail_helps(tmp_path):

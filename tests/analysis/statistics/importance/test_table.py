@@ -241,7 +241,7 @@ def branches(trial):
 
 def test_a_conditional_parameter_counts_only_within_its_branch(tmp_path):
     axes = {"name": "modular-pso", "move": ["per-term", "gaussian"], "samples": 128}
-    axes |= dict.fromkeys(["w", "spread"], {"from": 0, "to": 1})
+    axes |= {key: {"from": 0, "to": 1} for key in ["w", "spread"]}
     found = shares(sweep.importance(sweep_of(tmp_path, axes, branches)))
     truth = {"move": 4 / 9.5, "spread": 4.5 / 9.5, "w": 1 / 9.5}
     assert found == pytest.approx(dict.fromkeys(found, 0) | truth, abs=0.03)
@@ -249,7 +249,7 @@ def test_a_conditional_parameter_counts_only_within_its_branch(tmp_path):
 
 def test_a_conditional_parameter_without_an_effect_takes_none_from_its_switch(tmp_path):
     axes = {"name": "modular-pso", "move": ["per-term", "gaussian"]}
-    axes |= dict.fromkeys(["w", "spread"], {"from": 0, "to": 1, "count": 5})
+    axes |= {key: {"from": 0, "to": 1, "count": 5} for key in ["w", "spread"]}
     out = sweep_of(tmp_path, axes, lambda trial: 1 + (trial.move == "gaussian"))
     found = shares(sweep.importance(out))
     assert found == pytest.approx(dict.fromkeys(found, 0) | {"move": 1}, abs=0.01)
