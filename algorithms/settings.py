@@ -32,7 +32,7 @@ def with_defaults(parameters: tuple[Parameter, ...], **defaults: Any) -> tuple[P
 def conditional(parameters: Iterable[Parameter], condition: Condition) -> tuple[Parameter, ...]:
     """The parameters, which now apply only if this condition holds too."""
     return tuple(
-        replace(each, condition=each.condition & condition if each.condition else condition)
+        replace(each, condition=condition if each.condition is None else each.condition & condition)
         for each in parameters
     )
 

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn, get_args
 
 Requirement = tuple[str, tuple[Any, ...]]
 """A parameter's name, and the values of which it must have one."""
@@ -20,6 +20,9 @@ class Condition:
 
     def __and__(self, other: "Condition") -> "Condition":
         return Condition(tuple(a + b for a in self.alternatives for b in other.alternatives))
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("join conditions with | and &, not with `or` and `and`")
 
     def __str__(self) -> str:
         return ", or if ".join(
@@ -42,6 +45,13 @@ class Condition:
         return any(
             all(values.get(name) in allowed for name, allowed in each) for each in self.alternatives
         )
+
+
+def conditions_in(annotation: Any) -> list[Condition]:
+    """Those that an evaluated annotation holds, at any depth."""
+    if isinstance(annotation, Condition):
+        return [annotation]
+    return [found for part in get_args(annotation) for found in conditions_in(part)]
 
 
 def only_if(**values: Any) -> Condition:

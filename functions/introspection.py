@@ -2,8 +2,11 @@
 
 import inspect
 from collections.abc import Callable, Iterator
-from types import CodeType
+from contextlib import suppress
+from types import CodeType, FunctionType
 from typing import Any, NamedTuple
+
+from functions.conditions import Condition, conditions_in
 
 ORIGINAL_ATTRIBUTE = "_sweep_variant_of"
 """On a user's function, it names the built-in swarm from which that takes its parameters."""
@@ -34,6 +37,24 @@ def arguments_of(function: Callable[..., Any]) -> list[inspect.Parameter]:
     """The function's arguments in order. The list is empty if its signature cannot be read."""
     signature = signature_of(function)
     return list(signature.parameters.values()) if signature else []
+
+
+def evaluate_conditions(function: Any) -> dict[str, list[Condition]]:
+    """The `only_if` conditions by argument. An annotation that holds one stops being text.
+
+    A pickled function has only the globals that its body uses, so this cannot wait for a worker.
+    """
+    function, found = python_function(function), dict[str, list[Condition]]()
+    if not isinstance(function, FunctionType):
+        return found
+    for name in function.__code__.co_varnames:
+        with suppress(Exception):  # It may be missing, or name what only type checkers import.
+            annotation = function.__annotations__[name]
+            if isinstance(annotation, str):
+                annotation = eval(annotation, function.__globals__)
+            if conditions := conditions_in(annotation):
+                function.__annotations__[name], found[name] = annotation, conditions
+    return found
 
 
 def takes_swarm(function: Callable[..., Any]) -> bool:

@@ -98,7 +98,9 @@ class Declared:
     @cached_property
     def conditions(self) -> dict[str, Condition]:
         """The conditions by parameter, each after those on which it depends."""
-        found = {each.name: each.condition for each in self.parameters if each.condition}
+        found = {
+            each.name: each.condition for each in self.parameters if each.condition is not None
+        }
         order = TopologicalSorter({name: each.names for name, each in found.items()})
         return {name: found[name] for name in order.static_order() if name in found}
 

@@ -19,6 +19,8 @@ from functions.parameters import Parameter, Params, Rule, Violation
 if TYPE_CHECKING:
     from functions import Problem
 
+_NO_DEFAULT = (None, inspect.Parameter.empty)
+
 _PLAIN_BUDGET = replace(BUDGET, default=100_000)
 
 
@@ -66,11 +68,38 @@ def _inherited(function: Callable[..., Any], original: SwarmAlgorithm) -> dict[s
     kept = found.keys() & {*shared, *(argument.name for argument in arguments_of(function))}
     return {  # A condition goes if the user has removed an argument that it names.
         name: each
-        if each.condition and each.condition.names <= kept
+        if each.condition is not None and each.condition.names <= kept
         else replace(each, condition=None)
         for name, each in found.items()
         if name in kept
     }
+
+
+def _with_users_default(shared: Parameter, own: Parameter) -> Parameter:
+    if own.condition is not None:
+        raise TypeError(
+            f"{own.name} is a shared parameter, and takes no only_if. To make a neighbourhood "
+            "conditional, annotate its argument: static, dynamic or groups"
+        )
+    return (
+        shared if own.default in _NO_DEFAULT else replace(shared, default=shared.kind(own.default))
+    )
+
+
+def _redeclared(inherited: Parameter, own: Parameter, original: str) -> Parameter:
+    """An original's parameter, with the default, choices and condition that its variant gives."""
+    default = inherited.default if own.default in _NO_DEFAULT else own.default
+    if {inherited.kind, type(default)} == {int, float} and inherited.kind(default) == default:
+        default = inherited.kind(default)
+    condition = inherited.condition if own.condition is None else own.condition
+    choices = own.choices or inherited.choices
+    found = replace(inherited, default=default, choices=choices, condition=condition)
+    if default is not None and (type(default) is not found.kind or found.validation_error(default)):
+        raise TypeError(
+            f"{own.name} is a parameter of {original}, and must be {found.allowed()}, not "
+            f"{default!r}. Give it such a default, or rename your argument"
+        )
+    return found
 
 
 def _with_defaults_of(original: SwarmAlgorithm, rule: Rule, params: Params) -> Iterable[Violation]:
@@ -119,20 +148,12 @@ def external_algorithm(
         members = [merged[each.name] for each in NEIGHBOURHOODS[argument]]
         merged |= {each.name: each for each in conditional(members, condition)}
     for own in parameters:
-        ours = merged.setdefault(own.name, own)
-        if ours is own:
-            continue
-        if own.default not in (None, inspect.Parameter.empty):
-            ours = replace(ours, default=ours.kind(own.default))
-        if own.name not in shared:
-            choices, condition_now = own.choices or ours.choices, own.condition or ours.condition
-            ours = replace(ours, choices=choices, condition=condition_now)
-        elif own.condition:
-            raise TypeError(
-                f"{own.name} is a shared parameter, and takes no only_if. To make a neighbourhood "
-                "conditional, annotate its argument: static, dynamic or groups"
-            )
-        merged[own.name] = ours
+        if own.name in shared:
+            merged[own.name] = _with_users_default(merged[own.name], own)
+        elif original and own.name in merged:
+            merged[own.name] = _redeclared(merged[own.name], own, original.name)
+        else:
+            merged[own.name] = own
     common: dict[str, Any] = {
         "name": name,
         "summary": (inspect.getdoc(function) or "").partition("\n")[0],

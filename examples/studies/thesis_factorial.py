@@ -67,7 +67,8 @@ def draw(groups: dict[str, pd.DataFrame], path: str) -> None:
     for axes, (group, table) in zip(panels.flat, groups.items(), strict=False):
         for shift, (label, (colour, line)) in enumerate(styles.items(), start=-1):
             x = [place + 0.05 * shift for place in range(3)]
-            mean, margin = table[label].mean(), 1.96 * table[label].sem()
+            cells = table.loc[:, [label]]
+            mean, margin = cells.mean(), 1.96 * cells.sem()
             axes.errorbar(x, mean, margin, fmt=line, color=colour, label=label, markersize=4)
         axes.set_xticks(range(3), [f"{p:g}" for p in table[ONE].columns])
         axes.set_title(group, fontsize=10)

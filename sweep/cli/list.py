@@ -89,7 +89,7 @@ def _explain(each: Declared) -> None:
         print(f"\n  {parameter.name} = {_format_default(parameter.default)}")
         _print_wrapped(parameter.meaning, 6)
         _print_wrapped(f"({parameter.allowed()})", 6)
-        if parameter.condition:
+        if parameter.name in each.conditions:
             _print_wrapped(f"It applies only if {parameter.condition}.", 6)
 
 
@@ -123,7 +123,7 @@ def _as_dict(each: Declared) -> dict[str, Any]:
             "default": parameter.default,
             "allowed": parameter.allowed(),
             "meaning": parameter.meaning,
-            **({"only_if": str(parameter.condition)} if parameter.condition else {}),
+            **({"only_if": str(parameter.condition)} if parameter.name in each.conditions else {}),
         }
         for parameter in each.parameters
     ]

@@ -149,13 +149,21 @@ class ConditionalParameter(NamedTuple):
     alternatives: Sequence[Sequence[Requirement]]
 
 
-class Ablation(NamedTuple):
-    """A setting that a block takes apart, in the values that its rows have."""
+class AblatedPart(NamedTuple):
+    """A parameter that `ablate` puts back, and the configurations that run without its value."""
 
-    algorithm: str
-    parameters: Mapping[str, Value]
-    parts: Mapping[str, Mapping[str, Value]]
-    """For each parameter that is put back, the values that then differ."""
+    parameter: str
+    value: Value
+    default: Value
+    config_ids: Sequence[str]
+
+
+class Ablation(NamedTuple):
+    """A setting that a block takes apart, with its configurations."""
+
+    key: str
+    config_ids: Sequence[str]
+    parts: Sequence[AblatedPart]
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from algorithms import Algorithm
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.steps.state.outcome import Outcome
 from cluster import system
-from functions.introspection import has_njit
+from functions.introspection import evaluate_conditions, has_njit
 from sweep.errors import InputError, RunError
 from sweep.grid.model import is_user_name
 from sweep.optimize.configuration import configure
@@ -80,6 +80,7 @@ def _run_in_child(task: tuple[Any, ...]) -> tuple[list[dict[str, Any]], int]:
     """The child's records and exit code. There are no records if it did not get the algorithm."""
     import cloudpickle
 
+    evaluate_conditions(task[0])
     try:
         request = cloudpickle.dumps(task)
     except Exception:
@@ -154,8 +155,9 @@ def _run_seeded(function: Callable[..., Any], seed: bytes, run: Callable[[], Out
 
 def _with_defaults(algorithm: str | Callable[..., Any], parameters: dict[str, Any]) -> Algorithm:
     optimizer, params = configure(algorithm, parameters)
+    values = optimizer.with_values(params)
     declared = tuple(
-        replace(each, default=params[each.name]) if each.name in parameters else each
+        replace(each, default=values[each.name]) if each.name in parameters else each
         for each in optimizer.parameters
     )
     return replace(optimizer, parameters=declared)

@@ -97,7 +97,7 @@ _MOVE = (
     ),
     _part(
         "move_from",
-        "a particle that has not improved flies on, or starts again at rest from its best",
+        "a particle that has got worse flies on, or starts again at rest from its best",
         *("position", "best"),
     ),
     _part("inertia", "how the inertia weight changes", *_CONTROLS),

@@ -19,6 +19,15 @@ MEMORY_SLOTS = 5
 RESTARTING = -1
 """In place of a particle's count of iterations without improvement."""
 
+Weights = tuple[float, float, float, float]
+"""The inertia weight, and the coefficients c1, c2 and c3."""
+Kinds = tuple[int, int]
+"""The kinds of the first and the second neighbourhood."""
+Sources = tuple[steps.Neighbourhoods, steps.Neighbourhoods, steps.Neighbourhoods, Any, bool]
+"""The static, dynamic and group neighbourhoods, the elite, and whether the groups are apart."""
+Rows = tuple[Any, Any, Any, Any]
+"""The expected move, a row that any part may overwrite, the ranges, and their inverses."""
+
 
 def modular_pso(
     swarm: steps.Swarm,
@@ -117,8 +126,7 @@ def number(choice: str, choices: Any) -> int:
     return place
 
 
-def working_rows(swarm: steps.Swarm) -> Any:
-    """A row for the expected move, one for random numbers, the ranges and their inverses."""
+def working_rows(swarm: steps.Swarm) -> Rows:
     ranges, inverses = steps.new_row(swarm), steps.new_row(swarm)
     for d in range(swarm.dimensions):
         ranges[d] = swarm.upper[d] - swarm.lower[d]
@@ -164,7 +172,7 @@ def choose_elite(swarm: steps.Swarm, order: Any, first: float, last: float) -> A
 
 
 def renew_neighbourhoods(
-    swarm: steps.Swarm, kinds: Any, sources: Any, restructure_prob: float, regroup_period: int
+    swarm: steps.Swarm, kinds: Kinds, sources: Sources, restructure_prob: float, regroup_period: int
 ) -> None:
     """Redraw the dynamic neighbourhoods now and then, and the groups until they merge.
 
@@ -178,7 +186,7 @@ def renew_neighbourhoods(
         steps.regroup(swarm, groups)
 
 
-def best_of(swarm: steps.Swarm, i: int, kind: int, sources: Any) -> Any:
+def best_of(swarm: steps.Swarm, i: int, kind: int, sources: Sources) -> Any:
     """The position that particle i follows in a neighbourhood of this kind."""
     static, dynamic, groups, elite, apart = sources
     if kind == ELITE:
@@ -193,11 +201,11 @@ def follow_bests(
     swarm: steps.Swarm,
     i: int,
     move: int,
-    weights: Any,
+    weights: Weights,
     own: Any,
-    kinds: Any,
-    sources: Any,
-    rows: Any,
+    kinds: Kinds,
+    sources: Sources,
+    rows: Rows,
 ) -> None:
     """Accelerate toward the own best, and toward one position for each neighbourhood.
 
@@ -224,11 +232,11 @@ def follow_all(
     swarm: steps.Swarm,
     i: int,
     move: int,
-    weights: Any,
+    weights: Weights,
     own: Any,
-    kinds: Any,
-    sources: Any,
-    rows: Any,
+    kinds: Kinds,
+    sources: Sources,
+    rows: Rows,
 ) -> None:
     """Accelerate toward every member of each neighbourhood, which share its coefficient.
 
@@ -272,8 +280,9 @@ def learn(
 
 
 def return_to_best(swarm: steps.Swarm, i: int) -> None:
-    """A particle whose last move was no improvement goes back to its best, and stops there.
+    """A particle whose last move made it worse goes back to its best, and stops there.
 
+    After a tie it flies on, so only then does its own best attract it, with the default c1.
     Storn and Price, Differential Evolution: A Simple and Efficient Heuristic for Global
     Optimization over Continuous Spaces, 1997: their selection.
     """
@@ -283,7 +292,7 @@ def return_to_best(swarm: steps.Swarm, i: int) -> None:
 
 
 def attract(
-    swarm: steps.Swarm, i: int, move: int, w: float, c: float, target: Any, rows: Any
+    swarm: steps.Swarm, i: int, move: int, w: float, c: float, target: Any, rows: Rows
 ) -> None:
     """v = w v + c r (target - x). With one r for the term, the move does not depend on the axes.
 
@@ -302,7 +311,7 @@ def attract(
         steps.combine(swarm, expected, (1.0, expected), (c, rows[1]))
 
 
-def draw_around(swarm: steps.Swarm, i: int, move: int, spread: float, rows: Any) -> None:
+def draw_around(swarm: steps.Swarm, i: int, move: int, spread: float, rows: Rows) -> None:
     """Scatter the move in a sphere, or normally in each coordinate, as widely as it is long.
 
     Clerc, Standard Particle Swarm Optimisation, 2012: the sphere is round where the bounds are
@@ -318,7 +327,7 @@ def draw_around(swarm: steps.Swarm, i: int, move: int, spread: float, rows: Any)
     steps.combine(swarm, expected, (0.0, ranges))
 
 
-def scheduled(swarm: steps.Swarm, start: Any, end: Any) -> Any:
+def scheduled(swarm: steps.Swarm, start: Weights, end: Weights) -> Any:
     """The inertia weight and the three coefficients, each on its line from start to end.
 
     Shi and Eberhart, A Modified Particle Swarm Optimizer, 1998. Ratnaweera, Halgamuge and Watson,
@@ -330,7 +339,7 @@ def scheduled(swarm: steps.Swarm, start: Any, end: Any) -> Any:
 
 
 def adapted(
-    swarm: steps.Swarm, memory: Any, tried: Any, adapts: Any, planned: Any, rate: float
+    swarm: steps.Swarm, memory: Any, tried: Any, adapts: Any, planned: Weights, rate: float
 ) -> Any:
     """The weights, their factor from 0 to 2 and the crossover rate, drawn near past successes.
 
@@ -351,25 +360,28 @@ def adapted(
     return (w, factor * c1, factor * c2, factor * c3), factor, rate
 
 
-def remember_successes(swarm: steps.Swarm, memory: Any, tried: Any, before: Any, rows: Any) -> None:
+def remember_successes(
+    swarm: steps.Swarm, memory: Any, tried: Any, before: Any, rows: Rows
+) -> None:
     """Store the Lehmer means of what the improving moves tried. A longer move weighs more.
 
     Viktorin, Senkerik, Pluhacek, Kadavy and Zamuda, Distance Based Parameter Adaptation for
     Success-History Based Differential Evolution, 2019.
     """
+    weight = before  # The values from before the iteration are not needed again.
     for i in range(swarm.size):
         improved = swarm.best_value[i] < before[i]
-        before[i] = steps.length(swarm, swarm.velocity[i], rows[3]) if improved else 0.0
+        weight[i] = steps.length(swarm, swarm.velocity[i], rows[3]) if improved else 0.0
     for quantity in range(3):
         total = squares = 0.0
         for i in range(swarm.size):
-            total += before[i] * tried[i, quantity]
-            squares += before[i] * tried[i, quantity] * tried[i, quantity]
+            total += weight[i] * tried[i, quantity]
+            squares += weight[i] * tried[i, quantity] * tried[i, quantity]
         if 0 < total < math.inf:
             memory[swarm.iteration % MEMORY_SLOTS, quantity] = squares / total
 
 
-def add_difference(swarm: steps.Swarm, i: int, weight: float, directed: bool, rows: Any) -> None:
+def add_difference(swarm: steps.Swarm, i: int, weight: float, directed: bool, rows: Rows) -> None:
     """Add a multiple of the difference of two personal bests to the velocity.
 
     Das, Konar and Chakraborty, Improving Particle Swarm Optimization with Differentially Perturbed
@@ -383,7 +395,7 @@ def add_difference(swarm: steps.Swarm, i: int, weight: float, directed: bool, ro
     steps.combine(swarm, v, (1.0, v), (weight, rows[1]))
 
 
-def cross(swarm: steps.Swarm, i: int, rate: float, rows: Any) -> None:
+def cross(swarm: steps.Swarm, i: int, rate: float, rows: Rows) -> None:
     """Each coordinate moves with this probability, and at least one. The others rest at the best.
 
     Kennedy, Bare Bones Particle Swarms, 2003: the interaction probability.

@@ -1,11 +1,13 @@
 """What launches recorded of their grids' design: conditional parameters, and ablations."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import starmap
 from typing import Any
 
 import pandas as pd
 
-from sweep.grid.model import Ablation, ConditionalParameter, Value
+from sweep.analysis.reading import groups
+from sweep.grid.model import AblatedPart, Ablation, ConditionalParameter
 from sweep.store import Results
 from sweep.store.launches import newest_first
 
@@ -15,7 +17,17 @@ def conditional_parameters(stores: Sequence[Results]) -> list[ConditionalParamet
 
 
 def ablations(stores: Sequence[Results]) -> list[Ablation]:
-    return [Ablation(*each) for each in _recorded(stores, "ablations")]
+    """Launches that took the same setting apart make one ablation. The last default counts."""
+    found: dict[str, Ablation] = {}
+    for key, config_ids, recorded in _recorded(stores, "ablations"):
+        earlier = found.get(key, Ablation(key, [], []))
+        parts = {part.parameter: part for part in earlier.parts}
+        for part in starmap(AblatedPart, recorded):
+            known = parts.get(part.parameter)
+            kept = known.config_ids if known and known.default == part.default else ()
+            parts[part.parameter] = part._replace(config_ids=[*kept, *part.config_ids])
+        found[key] = Ablation(key, [*earlier.config_ids, *config_ids], [*parts.values()])
+    return list(found.values())
 
 
 def applies(rows: pd.DataFrame, name: str, conditions: Sequence[ConditionalParameter]) -> pd.Series:
@@ -31,13 +43,17 @@ def applies(rows: pd.DataFrame, name: str, conditions: Sequence[ConditionalParam
     return found.astype(bool)
 
 
-def has_values(rows: pd.DataFrame, values: Mapping[str, Value]) -> pd.Series:
-    """The rows that have all these values. None matches a null, or a column that is not there."""
-    found = pd.Series(True, rows.index)
-    for name, value in values.items():
-        column = rows[name] if name in rows else pd.Series(None, rows.index)
-        found &= column.isna() if value is None else column.isin([value])
-    return found
+def varying(
+    rows: pd.DataFrame, names: Sequence[str], conditions: Sequence[ConditionalParameter]
+) -> list[str]:
+    """The parameters of which an algorithm has several values, in the rows where they apply."""
+    conditional = {each.name for each in conditions}
+    return [
+        name
+        for name in groups.varying(rows, names, rows["algorithm"])
+        if name not in conditional
+        or groups.varying(rows[applies(rows, name, conditions)], [name], rows["algorithm"])
+    ]
 
 
 def _recorded(stores: Sequence[Results], key: str) -> Iterator[Any]:

@@ -163,7 +163,10 @@ def open_study(
         by = by or ["label", "algorithm", "directory"]
     else:
         notes += [*_edited_algorithms(rows), *loading.differing_labels(stores)]
-    function_columns, algorithm_columns = _classify(rows, function_parameters, algorithm_parameters)
+    conditional = grid_design.conditional_parameters(stores)
+    function_columns, algorithm_columns = _classify(
+        rows, function_parameters, algorithm_parameters, conditional
+    )
     rows[CONTENDER] = _contenders(rows, by)
     rows[TIED_ERROR] = rows.groupby(PROBLEM, observed=True)[STOP_ERROR].transform("max")
     add_scores(rows, metric, tolerance)
@@ -238,7 +241,10 @@ def _unfinished(stores: Sequence[Results]) -> Iterator[str]:
 
 
 def _classify(
-    rows: pd.DataFrame, function_parameters: list[str], algorithm_parameters: list[str]
+    rows: pd.DataFrame,
+    function_parameters: list[str],
+    algorithm_parameters: list[str],
+    conditional: list[ConditionalParameter],
 ) -> tuple[list[str], list[str]]:
     """Put names in PROBLEM and SETTING, and return the columns that describe each."""
     identity = ["config_id", PROBLEM, *({"directory"} & set(algorithm_parameters))]
@@ -250,7 +256,8 @@ def _classify(
         return [name, *([label] if table[label].notna().any() else []), *shown]
 
     functions = descriptors("function", "function_label", function_parameters)
-    algorithms = descriptors("algorithm", "label", algorithm_parameters)
+    swept = grid_design.varying(table, algorithm_parameters, conditional)
+    algorithms = descriptors("algorithm", "label", swept)
     rows[PROBLEM] = _problem_names(table, functions)[codes]
     rows[SETTING] = _named(table, "algorithm", "label", algorithms)[codes]
     return functions, algorithms

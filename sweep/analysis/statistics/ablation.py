@@ -28,6 +28,7 @@ _VERDICTS = {"loss": "helps", "tie": "no clear effect", "win": "hurts"}
 _FINDINGS = {
     "helps": "these help",
     "hurts": "these hurt",
+    "depends": "these help on some functions and hurt on others",
     "no clear effect": "these have no clear effect",
 }
 
@@ -55,8 +56,7 @@ def part_effects(
 ) -> tuple[list[PartEffects], list[str]]:
     """Each recorded ablation whose trials the study holds, and the warnings about them."""
     found, warnings = [], []
-    for ablation in _distinct(study):
-        rows = _rows_by_part(study, ablation)
+    for ablation, rows in _trials(study):
         full = rows[rows[CONTENDER] == _FULL]
         if full.empty or len(full) == len(rows) or rows[FAILED].all():
             continue
@@ -68,41 +68,39 @@ def part_effects(
             continue
         table = _table(ablation, selection, comparison, method.alpha)
         found.append(PartEffects(setting, table, _caption(setting, comparison, method)))
-        own = (text for text in comparison.warnings if text not in selection.warnings)
+        own = (text for text in comparison.warnings if text not in study.notes)
         warnings += [f"In the ablation of {setting}: {text}" for text in own]
     return found, warnings
 
 
-def _distinct(study: Study) -> Iterator[Ablation]:
-    """Launches that took the same setting apart in different ways make one ablation."""
-    merged: dict[str, Ablation] = {}
-    for each in grid_design.ablations(study.stores):
-        key = repr((each.algorithm, each.parameters))
-        merged[key] = each._replace(parts={**merged.get(key, each).parts, **each.parts})
-    return iter(merged.values())
+def _trials(study: Study) -> Iterator[tuple[Ablation, pd.DataFrame]]:
+    """Each ablation's trials, whose contenders are the parameters that they have put back.
 
-
-def _rows_by_part(study: Study, ablation: Ablation) -> pd.DataFrame:
-    """The ablation's trials. Each one's contender is the parameter that it has put back."""
-    rows = study.rows[study.rows["algorithm"] == ablation.algorithm]
-    unset = {name: None for store in study.stores for name in store.algorithm_parameters}
-    part = pd.Series(None, rows.index, dtype=object)
-    for name, changes in {**ablation.parts, _FULL: {}}.items():
-        part[grid_design.has_values(rows, {**unset, **ablation.parameters, **changes})] = name
-    return rows.assign(**{CONTENDER: pd.Categorical(part)})[part.notna()]
+    Directories that are kept apart, since their code differs, have an ablation each.
+    """
+    for ablation in grid_design.ablations(study.stores):
+        parts = {config: part.parameter for part in ablation.parts for config in part.config_ids}
+        parts |= dict.fromkeys(ablation.config_ids, _FULL)
+        rows = study.rows[study.rows["config_id"].isin(parts)]
+        rows = rows.assign(**{CONTENDER: pd.Categorical(rows["config_id"].astype(str).map(parts))})
+        if "directory" in study.algorithm_columns:
+            yield from ((ablation, each) for _, each in rows.groupby("directory", observed=True))
+        else:
+            yield ablation, rows
 
 
 def _table(
     ablation: Ablation, selection: Selection, comparison: Comparison, alpha: float
 ) -> pd.DataFrame:
     overall = tests_across_problems(selection.study.rows, _FULL)
-    names = [name for name in ablation.parts if name in overall]
+    parts = [part for part in ablation.parts if part.parameter in overall]
+    names = [part.parameter for part in parts]
     adjusted = significance.holm([overall[name].p for name in names])
     scores = comparison.scores.set_index("contender").reindex(names)
     table = pd.DataFrame(
         {
-            "value": [_shown(ablation.parameters[name]) for name in names],
-            "default": [_shown(ablation.parts[name][name]) for name in names],
+            "value": [_shown(part.value) for part in parts],
+            "default": [_shown(part.default) for part in parts],
             "helps": scores["losses"],
             "ties": scores["ties"],
             "hurts": scores["wins"],
@@ -116,6 +114,8 @@ def _table(
         },
         index=pd.Index(names, name="parameter"),
     )
+    both_ways = (table["verdict"] == _VERDICTS["tie"]) & (table["helps"] * table["hurts"] > 0)
+    table["verdict"] = table["verdict"].mask(both_ways, "depends")
     return table.sort_values("effect", ascending=False, kind="stable").reset_index()
 
 

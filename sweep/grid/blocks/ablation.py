@@ -9,6 +9,7 @@ from algorithms.settings import BUDGET_KEYS
 from functions import Parameter
 from sweep.errors import InputError
 from sweep.grid.blocks.entry import BlockEntry
+from sweep.grid.blocks.exclusion import Rule, matches
 from sweep.grid.model import Setting
 from sweep.grid.parse.axes import axis
 from sweep.grid.parse.tables import KeyTable
@@ -17,6 +18,10 @@ from sweep.usercode.parameters.signature import REQUIRED
 
 ABLATE = Parameter(
     "ablate", bool, False, "also run each setting with each changed parameter at its default"
+)
+NOTHING_TO_ABLATE = (
+    "there is nothing to ablate: no parameter of this block can be put back to its default. The "
+    "limits that end a trial, and keys of [defaults], stay as they are"
 )
 
 
@@ -38,14 +43,16 @@ def defaults_to_restore(variant: BlockEntry, defaults: KeyTable) -> dict[str, An
     return found
 
 
-def reduced_settings(variant: BlockEntry, point: Mapping[str, Any]) -> dict[str, Setting]:
+def reduced_settings(
+    variant: BlockEntry, point: Mapping[str, Any], exclude: list[Rule]
+) -> dict[str, Setting]:
     """By parameter, the setting at this point with that one put back. Each has its own label."""
     full, declared, found = variant.setting(point), variant.entry.declared, {}
     head = full.label or full.name.rpartition(":")[2]
     for key, default in variant.ablated.items():
         label = f"{head} with {key}={format_value('none' if default is None else default)}"
         reduced = variant.setting({**point, key: default, "label": label})
-        if reduced.key == full.key:
+        if reduced.key == full.key or any(matches(rule, reduced) for rule in exclude):
             continue
         if reasons := declared.violations(reduced.parameters):
             warnings.warn(f"The ablation leaves out {label}: {reasons[0].message}.", stacklevel=1)

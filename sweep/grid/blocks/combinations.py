@@ -55,16 +55,10 @@ class Combinations:
 
     def __iter__(self) -> Iterator[tuple[float, ...]]:
         for chosen, ignored in self._branches():
-            yield from itertools.product(
-                *(
-                    [chosen[n]]
-                    if n in chosen
-                    else each.fractions()
-                    if _applies(each, ignored)
-                    else [0.0]
-                    for n, each in enumerate(self._dimensions)
-                )
-            )
+            axes = [d.fractions() if _applies(d, ignored) else [0.0] for d in self._dimensions]
+            for number, fraction in chosen.items():
+                axes[number] = [fraction]
+            yield from itertools.product(*axes)
 
     def count(self) -> float:
         """How many there are, or an upper bound if the deciding axes alone have very many."""
@@ -107,9 +101,7 @@ class Combinations:
         ):
             values = self._values(chosen := dict(zip(self._deciding, fractions, strict=True)))
             ignored = self._declared.inapplicable(values)
-            branch = repr(
-                [value for key, value in values.items() if key not in (*ignored, "label")]
-            )
+            branch = repr([item for item in values.items() if item[0] not in (*ignored, "label")])
             if branch not in seen:
                 seen.add(branch)
                 yield chosen, ignored

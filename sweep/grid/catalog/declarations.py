@@ -56,7 +56,9 @@ def neighbourhood_conditions(function: Callable[..., Any]) -> dict[str, Conditio
     """The conditions in the annotations of `static`, `dynamic` and `groups`."""
     named = (each for each in arguments_of(function) if each.name in NEIGHBOURHOODS)
     found = {each.name: split_annotation(each, function)[1] for each in named}
-    return {name: each for name, each in found.items() if each and takes_swarm(function)}
+    return {
+        name: each for name, each in found.items() if each is not None and takes_swarm(function)
+    }
 
 
 def check_conditions(algorithm: Algorithm, function: Callable[..., Any]) -> None:

@@ -148,9 +148,9 @@ def _objective_parameters(
     if wants_generator(function) and not match("rng", given):
         declared = [each for each in declared if each.name != "rng"]
     own = _own_parameters(function, name, declared, DOMAIN_PARAMETERS, given, keys)
-    if any(each.condition for each in own):
+    if any(each.condition is not None for each in own):
         raise InputError(f"{name}: only_if is for the parameters of algorithms, not of functions")
-    # One that is named as ours, such as `lower`, can fall back on our default.
+    # One that is named as ours, such as `dimensions`, can fall back on our default.
     ours = [parameter.name for parameter in DOMAIN_PARAMETERS]
     return tuple(each for each in own if each.name not in ours or each.default is not REQUIRED)
 

@@ -5,15 +5,14 @@ Algorithms and functions are each expanded, but never their product: that is lef
 """
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
-from typing import Any
 
 from functions import Violation
-from sweep.grid import limits
-from sweep.grid.blocks.ablation import reduced_settings
+from sweep.grid import identity, limits
+from sweep.grid.blocks.ablation import NOTHING_TO_ABLATE, reduced_settings
 from sweep.grid.blocks.entry import BlockEntry
 from sweep.grid.blocks.exclusion import Rule, chosen_functions, mask, matches, read_rules
 from sweep.grid.blocks.reader import CHECKED_SETTINGS, Block
@@ -23,6 +22,7 @@ from sweep.grid.catalog.traits import with_traits
 from sweep.grid.expand.compatibility import CompatibilityCheck
 from sweep.grid.model import (
     RESULT_COLUMNS,
+    AblatedPart,
     Ablation,
     ConditionalParameter,
     Pairing,
@@ -44,6 +44,8 @@ class _BlockSetting:
     setting: Setting
     variant: BlockEntry
     block: Block
+    reduced: Mapping[str, Setting] = field(default_factory=dict)
+    """Under `ablate`, this setting without each of its parts."""
 
     @cached_property
     def violations(self) -> list[Violation]:
@@ -137,9 +139,10 @@ def expand(
     met: dict[str, int] = {}
     in_use: dict[str, list[_BlockSetting]] = {"algorithms": [], "functions": []}
     any_met = 0
-    for candidate in _candidates("algorithms", blocks["algorithms"], seed, result, errors):
+    algorithms = list(_candidates("algorithms", blocks["algorithms"], seed, result, errors))
+    for candidate, wanted in _with_ablations(algorithms, result):
         setting = candidate.setting
-        bits = result.meets(candidate.block.place, setting) & ~met.get(setting.key, 0)
+        bits = wanted & ~met.get(setting.key, 0)
         if bits or not functions:
             met[setting.key] = met.get(setting.key, 0) | bits
             any_met |= bits
@@ -168,7 +171,6 @@ def expand(
 def _candidates(
     side: str, blocks: list[Block], seed: int, result: Expansion, errors: GridErrors
 ) -> Iterator[_BlockSetting]:
-    reduced: list[_BlockSetting] = []
     for block in blocks:
         entries = {side: [variant.entry for variant in block.variants]}
         rules: list[Rule] = []
@@ -177,36 +179,40 @@ def _candidates(
         if block.drawn:
             yield from _drawn(block, rules, seed, result, errors)
             continue
-        known, invalid = len(result.ablations), not block.variants
+        found = []
         for variant in block.variants:
             for point in variant.points():
                 full = _BlockSetting(variant.setting(point), variant, block)
-                if any(matches(rule, full.setting) for rule in rules):
-                    continue
-                yield full
-                if block.ablate and not (
-                    invalid := invalid or bool(variant.refused or full.violations)
-                ):
-                    reduced += _ablate(full, point, result)
-        if block.ablate and len(result.ablations) == known and not invalid:
-            errors.add(
-                block.ablate.place,
-                "there is nothing to ablate: no parameter of this block can be put back to its "
-                "default. The limits that end a trial, and keys of [defaults], stay as they are",
-            )
-    # These come last, so that a setting that another block names keeps that block's label.
-    yield from reduced
+                if not any(matches(rule, full.setting) for rule in rules):
+                    found.append(full)
+                    if block.ablate and not variant.refused and not full.violations:
+                        full.reduced = reduced_settings(variant, point, rules)
+        yield from found
+        reduced_or_wrong = (e.reduced or e.variant.refused or e.violations for e in found)
+        if block.ablate and found and not any(reduced_or_wrong):
+            errors.add(block.ablate.place, NOTHING_TO_ABLATE)
 
 
-def _ablate(full: _BlockSetting, point: dict[str, Any], result: Expansion) -> list[_BlockSetting]:
-    values, reduced = full.setting.parameters, reduced_settings(full.variant, point)
-    parts = {
-        key: {name: value for name, value in each.parameters.items() if value != values[name]}
-        for key, each in reduced.items()
-    }
-    if parts:
-        result.ablations.append(Ablation(full.setting.name, values, parts))
-    return [_BlockSetting(each, full.variant, full.block) for each in reduced.values()]
+def _with_ablations(
+    candidates: list[_BlockSetting], result: Expansion
+) -> Iterator[tuple[_BlockSetting, int]]:
+    """Each algorithm setting with the mask of its functions. Notes the ablations in `result`.
+
+    Reduced settings come last, so that one that a block names itself keeps that block's label.
+    """
+
+    def config_ids(setting: Setting, bits: int) -> list[str]:
+        return [identity.config_id(setting.key, f.key) for f in selected(result.functions, bits)]
+
+    yield from ((each, result.meets(each.block.place, each.setting)) for each in candidates)
+    for full in (each for each in candidates if each.reduced):
+        whole, parts = result.meets(full.block.place, full.setting), []
+        for name, setting in full.reduced.items():
+            bits = whole & result.meets(full.block.place, setting)
+            values = full.setting.parameters[name], setting.parameters[name]
+            parts.append(AblatedPart(name, *values, config_ids(setting, bits)))
+            yield _BlockSetting(setting, full.variant, full.block), bits
+        result.ablations.append(Ablation(full.setting.key, config_ids(full.setting, whole), parts))
 
 
 def _warn_of_idle_keys(block: Block) -> None:

@@ -3,7 +3,6 @@
 import inspect
 import operator
 import re
-import sys
 import typing
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
@@ -11,7 +10,7 @@ from keyword import iskeyword
 from typing import Any
 
 from functions import Parameter, Violation
-from functions.conditions import Condition, only_if
+from functions.conditions import Condition, conditions_in
 from functions.introspection import arguments_of, keywords_of, python_function, signature_of
 from sweep.errors import InputError
 from sweep.text import match
@@ -64,7 +63,8 @@ def own_parameters(
         annotation, condition = split_annotation(argument, function)
         if type(default).__module__ == "numpy" and getattr(default, "ndim", None) == 0:
             default = default.item()
-        if condition and not (default is None or default is REQUIRED or type(default) in _KINDS):
+        is_plain = default is None or default is REQUIRED or type(default) in _KINDS
+        if condition is not None and not is_plain:
             raise InputError(
                 f"{argument.name} has a condition, so its default must be a number, a boolean, "
                 "a text or None"
@@ -128,19 +128,20 @@ def split_annotation(argument: inspect.Parameter, function: Any) -> tuple[Any, C
     annotation = argument.annotation
     if isinstance(annotation, str):
         scope = getattr(python_function(function), "__globals__", {})
-        if "only_if" in annotation:  # A pickled function has only the globals that its body uses.
-            usual = {"typing": typing, "sweep": sys.modules["sweep"], "only_if": only_if}
-            scope = vars(typing) | usual | scope
         try:
             annotation = eval(annotation, scope)
         except Exception as error:  # It may name what is imported for type checkers only.
             if "only_if" in annotation:
                 raise InputError(f"the annotation of {argument.name} failed: {error}") from None
             return None, None
-    if isinstance(annotation, Condition):
-        return None, annotation
-    found = [each for each in getattr(annotation, "__metadata__", ()) if type(each) is Condition]
-    return (annotation.__origin__, reduce(operator.and_, found)) if found else (annotation, None)
+    if not (found := conditions_in(annotation)):
+        return annotation, None
+    if typing.get_origin(annotation) not in (typing.Annotated, None):
+        raise InputError(
+            f"the condition of {argument.name} must be in the outermost annotation, as in "
+            "Annotated[float | None, only_if(...)]"
+        )
+    return getattr(annotation, "__origin__", None), reduce(operator.and_, found)
 
 
 def _kind_and_choices(annotation: Any) -> tuple[type | None, tuple[str, ...]]:

@@ -16,6 +16,7 @@ import cloudpickle
 from functions.introspection import (
     ORIGINAL_ATTRIBUTE,
     arguments_of,
+    evaluate_conditions,
     has_njit,
     names_used,
     python_function,
@@ -141,8 +142,12 @@ def _parts(thing: Any) -> tuple[object, ...] | None:
         }
         cells = zip(thing.__code__.co_freevars, thing.__closure__ or (), strict=True)
         closure = [_Variable(name, cell.cell_contents) for name, cell in cells]
-        original = [thing.__dict__[name] for name in thing.__dict__.keys() & {ORIGINAL_ATTRIBUTE}]
-        return thing.__code__, thing.__defaults__, thing.__kwdefaults__, used, closure, *original
+        declared = [
+            vars(thing).get(ORIGINAL_ATTRIBUTE),
+            *map(str, evaluate_conditions(thing).items()),
+        ]
+        parts = thing.__code__, thing.__defaults__, thing.__kwdefaults__, used, closure
+        return *parts, *filter(None, declared)
     if isinstance(thing, type):
         own = {n: v for n, v in vars(thing).items() if isinstance(v, FunctionType) or n[0] != "_"}
         return thing.__bases__, own

@@ -13,6 +13,7 @@ from typing import Any
 
 import cloudpickle
 
+from functions.introspection import evaluate_conditions
 from sweep.compat.moved_names import public_name
 from sweep.errors import InputError
 from sweep.usercode.pickling.fingerprint import Fingerprint, fingerprint, needs_pickling
@@ -54,6 +55,8 @@ class FunctionPickler(cloudpickle.Pickler):
             self.references.append(import_scan.in_bytecode(thing))
         elif kind is FunctionType:
             self._note(thing.__globals__)
+            if needs_pickling(thing):
+                evaluate_conditions(thing)
         elif is_generator(thing):
             for name, generator in global_generators().items():
                 if thing is generator:  # A copy would escape each trial's seed.

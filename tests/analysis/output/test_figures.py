@@ -182,3 +182,15 @@ def test_a_page_s_figure_keeps_its_panels_apart_and_inside(thesis, kind):
     boxes = [axes.get_tightbbox() for axes in figure.axes]
     assert all(figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1) for box in boxes)
     assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
+
+
+@pytest.mark.parametrize("spread", [1.0, [0.25, 0.5]])
+def test_a_conditional_parameter_is_drawn_only_where_it_applies(tmp_path, spread):
+    block = {"name": "modular-pso", "move": ["per-term", "gaussian"], "w": [0.1, 0.3]}
+    out = scripted(tmp_path, {"algorithms": block | {"spread": spread}}, lambda trial: 1 + trial.w)
+    titles = [axes.get_title() for axes in sweep.plot(out, "heatmap", x="w", y="move").axes]
+    assert len([*filter(None, titles)]) == 1
+    assert ("spread" in sweep.summary(out)) == (spread != 1.0)
+    if spread != 1.0:
+        ticks = sweep.plot(out, "parameter", x="spread").axes[0].get_xticklabels()
+        assert [tick.get_text() for tick in ticks] == ["0.25", "0.5"]

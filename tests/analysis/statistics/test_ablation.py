@@ -112,6 +112,49 @@ def test_a_real_ablation_of_a_users_algorithm_knows_the_direction(tmp_path, maxi
     assert verdicts(tmp_path / "out") == {"up": "helps" if maximize else "hurts"}
 
 
+def test_exclusions_hold_for_the_reduced_settings():
+    block = BLOCK | {"exclude": [{"phi1": 2.05}]}
+    top = [{"label": "mine", "function": "sphere"}]
+    found = column(grid(block, {"name": ["sphere", "ackley"]}, exclude=top), "function", "phi1")
+    assert found == [("ackley", 1.0)] * 3
+
+
+def own_ablation(folder, out, arguments, step, **options):
+    code = f"from sweep import only_if\ndef search(problem, rng, up=False{arguments}):\n"
+    write(folder, {"mine.py": f"{code}    problem([3 + rng.random() + {step} * up])"})
+    block = {"name": f"{folder}/mine.py:search", "up": True, "ablate": options.pop("ablate", True)}
+    source = grid(block, {"dimensions": 1}, trials=12)
+    sweep.launch(source, folder / out, serial=True, progress=False, **options)
+    return folder / out
+
+
+def test_directories_with_different_code_have_an_ablation_each(tmp_path):
+    both = [own_ablation(tmp_path, "a", "", -2), own_ablation(tmp_path, "b", "", +2.0)]
+    assert sweep.table(both).ablation["verdict"].tolist() == ["helps", "hurts"]
+
+
+def test_rows_that_are_kept_across_an_edit_belong_to_the_ablation(tmp_path):
+    own_ablation(tmp_path, "out", ", a=1", -2, ablate=False)
+    out = own_ablation(tmp_path, "out", ", a: only_if(up=False)=1, b=2", -2, on_change="keep")
+    assert verdicts(out) == {"up": "helps"}
+
+
+def test_a_part_that_buys_evaluations_earns_a_warning(tmp_path):
+    shared = {"iterations": 2, "swarm_size": 120}
+    blocks = [{"name": "s-pso", "ablate": True, **shared}, {"name": "d-pso", **shared}]
+    sweep.launch(grid(blocks, trials=6), tmp_path, serial=True, progress=False)
+    found = sweep.table(tmp_path, by="algorithm").warnings
+    assert any(text.startswith("In the ablation") and "evaluations" in text for text in found)
+
+
+def test_opposite_effects_are_not_called_none(tmp_path):
+    def opposite(trial):
+        gain = (trial.chi == 0.6) * (1 + trial.trial)
+        return 50 + (gain if trial.function == "sphere" else -gain)
+
+    assert verdicts(launched(tmp_path, opposite, ["sphere", "ackley"]))["chi"] == "depends"
+
+
 def test_every_format_and_the_report_have_it(tmp_path):
     out = launched(tmp_path / "out", functions=["sphere", "ackley"], label="a_b & <c>")
     table = sweep.table(out)

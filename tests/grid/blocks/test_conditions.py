@@ -1,7 +1,10 @@
 """A parameter that does not apply is null, is no part of the id, and multiplies no trials."""
 
 import itertools
+import pickle
 import random
+import subprocess
+import sys
 import tomllib
 
 import pandas as pd
@@ -125,6 +128,8 @@ def test_a_users_algorithm_gets_the_default_where_its_row_has_null(tmp_path, fut
         ('only_if(step="normal")', 'only_if(step="cauchy")', 'step cannot be "cauchy"'),
         ('only_if(step="normal")', "only_if(decay=1)", "go in a circle"),
         ('only_if(step="normal")', "only_if()", "only_if takes other parameters' names"),
+        ('only_if(step="normal")', 'only_if(step="normal") or only_if(decay=1)', "with | and &"),
+        (")] = 1,", ")] | None = 1,", "outermost annotation"),
         (")] = 1,", ")] = (1, 2),", "its default must be a number"),
     ],
 )
@@ -156,6 +161,54 @@ def test_a_variant_has_its_originals_defaults_conditions_and_rules(tmp_path):
     found = column(own(tmp_path, source, **axes), "final_size", "w", "c2", "mine")
     assert found == [(None, 0.7298438, 2.0, 7), (4, 0.7298438, 2.0, 7)]
     assert "cannot end with more" in refusal(own(tmp_path, source, final_size=99, **axes))
+
+
+@pytest.mark.parametrize(
+    "argument", ['w="auto"', "patience=0.25", "inertia=0.7", "crossover_rate=7", 'move="levy"']
+)
+def test_a_variants_default_must_suit_the_original(tmp_path, argument):
+    source = f'import sweep\n@sweep.variant_of("modular-pso")\ndef search(swarm, {argument}): pass'
+    assert "is a parameter of modular-pso, and must be" in refusal(own(tmp_path, source))
+
+
+def test_branches_with_the_same_values_under_other_names_both_run(tmp_path):
+    source = """
+        from sweep import only_if
+        def search(problem, rng, m=True, a: only_if(m=True) = False, z: only_if(m=False) = False,
+                   p: only_if(a=True) = 1, q: only_if(z=True) = 1): pass
+    """
+    assert len(column(own(tmp_path, source, **{key: [False, True] for key in "amz"}), "m")) == 4
+
+
+def test_check_passes_over_a_value_that_does_not_apply(tmp_path):
+    source = OWN.replace("problem([sigma, decay])", "problem(problem.lower + sigma * rng.random())")
+    name = own(tmp_path, source)["algorithms"][0]["name"]
+    assert all(finding.passed for finding in sweep.check(name, sigma=0.3))
+
+
+SCRIPT = """
+from __future__ import annotations
+from typing import Annotated
+from sweep import only_if
+WHEN = only_if(step={})
+def search(problem, rng, step="a", sigma: Annotated[float, WHEN] = 1.0): problem([sigma, sigma])
+"""
+
+
+def test_a_scripts_condition_travels_with_its_function_and_is_part_of_its_revision():
+    def configuration(value):
+        scope = {"__name__": "__main__"}
+        exec(SCRIPT.format(repr(value)), scope)
+        return next(load_grid(grid({"name": scope["search"]}, {"dimensions": 2})).configurations())
+
+    first = configuration("b")
+    assert first.revision == configuration("b").revision != configuration("c").revision
+    worker = (
+        "import pickle, sys; from sweep.run.trial import run_trial; from sweep.grid.model import "
+        "Record; print(run_trial(pickle.load(sys.stdin.buffer), 0, Record()).best_value)"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", worker], input=pickle.dumps(first))
+    assert float(printed) == 2.0
 
 
 def test_list_states_each_condition(capsys):

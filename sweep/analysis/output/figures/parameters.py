@@ -174,7 +174,8 @@ class ParameterFigures:
     ) -> tuple[pd.DataFrame, ParameterLevels, ParameterLevels]:
         """One value per function, panel, `x` and `y`.
 
-        Each setting of the other parameters has a panel if they are few; else their median shows.
+        Each setting of the other parameters has a panel if they are few, and if `x` and `y` do not
+        decide whether they apply. Otherwise their median shows.
         """
         points = self._crossed(x, y)
         points = points[points[_ROW].isin(functions)]
@@ -182,7 +183,10 @@ class ParameterFigures:
         others = groups.varying(points, others, points[CONTENDER])
         codes, firsts = groups.group(points, [CONTENDER, *others])
         titles = groups.names(firsts, firsts[CONTENDER].astype(str).map(self._names), others)
-        if others and len(titles) > _MAX_PANELS:
+        cell = groups.group(points, [x, y])[0]
+        applying = (self._applies[name][points.index] for name in others if name in self._applies)
+        has_gaps = any(set(cell[each]) != set(cell) for each in applying)
+        if others and (len(titles) > _MAX_PANELS or has_gaps):
             codes, firsts = groups.group(points, [CONTENDER])
             names = [self._names[contender] for contender in firsts[CONTENDER]]
             titles = [f"{name} (median of its other settings)" for name in names]

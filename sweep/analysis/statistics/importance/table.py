@@ -40,6 +40,8 @@ def importance_table(
         raise NothingVariesError(
             f"importance needs a full grid of an algorithm's parameters, "
             f"or at least {MIN_SETTINGS_TO_MODEL} of its settings"
+            + ". Conditional parameters always need that many"
+            * bool(study.conditions)
         )
     if (count := sum(not each.design.exact for each in usable)) > max_models:
         raise TooManyModelsError(f"Importance needs {count} models: `sweep importance` fits them.")

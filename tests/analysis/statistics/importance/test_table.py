@@ -253,7 +253,3 @@ def test_a_conditional_parameter_without_an_effect_takes_none_from_its_switch(tm
     out = sweep_of(tmp_path, axes, lambda trial: 1 + (trial.move == "gaussian"))
     found = shares(sweep.importance(out))
     assert found == pytest.approx(dict.fromkeys(found, 0) | {"move": 1}, abs=0.01)
-    labels = [
-        t.get_text() for t in sweep.plot(out, "parameter", x="spread").axes[0].get_xticklabels()
-    ]
-    assert "0.5" in labels and not {"none", "nan", "unset"} & set(labels)
