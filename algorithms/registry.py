@@ -29,6 +29,7 @@ _DECLARATIONS = (
     "swarms.hclpso:HCLPSO",
     "swarms.gl_pso:GL_PSO",
     "swarms.modular_pso:MODULAR_PSO",
+    "swarms.modular_pso:DESIGNED_PSO",
     "baselines.de:DE",
     "baselines.l_shade:L_SHADE",
     "baselines.jso:JSO",

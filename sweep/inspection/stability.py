@@ -140,5 +140,5 @@ _UPDATES: dict[str, Callable[[Params], VelocityUpdate | None]] = {
     "gl-pso": lambda p: _update(p["w"], [p["c"]], ("w", "c")),
     "gln-pso": _gln,
     "fips": _fully_informed,
-    "modular-pso": _modular,
+    **dict.fromkeys(["modular-pso", "designed-pso"], _modular),
 }

@@ -13,6 +13,8 @@ Parameters = Mapping[str, Any]
 
 _MIXED_CASE = {
     "bare-bones": "Bare Bones",
+    "designed-pso": "Designed PSO",
+    "modular-pso": "Modular PSO",
     "jso": "jSO",
     "pso-cf": "PSO-cf",
     "pso-cf-local": "PSO-cf-local",

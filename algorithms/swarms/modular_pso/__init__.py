@@ -1,6 +1,7 @@
 """The parameters and defaults of the algorithm modular-pso, and its preset designed-pso."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from algorithms.engine.algorithm import SwarmAlgorithm
 from algorithms.settings import (
@@ -13,6 +14,7 @@ from algorithms.settings import (
     fits_swarm,
     merge_at,
     period,
+    with_defaults,
 )
 from algorithms.swarms.clpso import LEARNING
 from algorithms.swarms.papers import CHI, OTHERS, THESIS
@@ -175,4 +177,42 @@ MODULAR_PSO = SwarmAlgorithm(
     supports_batches=True,
     parameters=(*THESIS, *_SIZE, *_NEIGHBOURHOODS, *_MOVE, *_VARIATION),
     rules=(fits_swarm, _parts_fit),
+)
+
+DESIGNED_PSO = replace(
+    MODULAR_PSO,
+    name="designed-pso",
+    summary="modular-pso as tuned on CEC 2014: a hybrid with differential evolution",
+    source="Found by `sweep tune` in pso-sweep's examples/studies/designed_pso/space.toml",
+    parameters=with_defaults(
+        MODULAR_PSO.parameters,
+        iterations=2000,
+        velocity_rule="none",
+        initial_velocity="zero",
+        bound_handling="midpoint",
+        swarm_size=294,
+        size_schedule="shrinking",
+        final_size=4,
+        neighbourhood="elite",
+        second_neighbourhood="none",
+        elite_start=0.364164,
+        elite_end=0.0334186,
+        influence="best",
+        move="per-term",
+        move_from="best",
+        inertia="scheduled",
+        w=0.5,
+        w_end=0.052473,
+        coefficients="adaptive",
+        c2=0.73973,
+        difference="directed",
+        difference_weight=0.3,
+        crossover="adaptive",
+        crossover_rate=0.30249,
+        perturbation="cauchy",
+        perturbation_prob=0.0198106,
+        perturbation_scale=0.00544131,
+        restarts="particle",
+        patience=94,
+    ),
 )

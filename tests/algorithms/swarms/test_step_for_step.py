@@ -38,6 +38,7 @@ TRANSCRIPTIONS = {
     "hclpso": rivals.hclpso,
     "gl-pso": rivals.gl_pso,
     "modular-pso": modular_pso,
+    "designed-pso": modular_pso,
 }
 SHORTER = {
     "mspso": {"iterations": 3},
