@@ -11,10 +11,12 @@ PAGE = (Path(__file__).parents[2] / "docs/grid.md").read_text(encoding="utf-8")
 
 
 def test_the_grids_have_the_stated_sizes():
-    first, zipped, excluding = map(tomllib.loads, re.findall(r"```toml\n(.*?)```", PAGE, re.S))
+    blocks = re.findall(r"```toml\n(.*?)```", PAGE, re.S)
+    first, zipped, conditional, excluding = map(tomllib.loads, blocks)
     functions = {"functions": {"name": "rastrigin", "dimensions": [10, 50]}}
     assert load_grid(first).trial_count == 15_000
     assert load_grid(zipped | functions).configuration_count == 2 * 2
+    assert load_grid(conditional | functions).configuration_count == 3 * 2
     assert load_grid(excluding | functions).configuration_count == 3 + 7
 
 

@@ -25,7 +25,7 @@ _MAX_VALUES_SHOWN = 12
 
 
 @dataclass(frozen=True)
-class Condition:
+class Filter:
     """One column against one or more values; None stands for null."""
 
     column: str
@@ -64,20 +64,20 @@ class Condition:
         raise InputError(f"filter {self}: {self.column} holds numbers, and {value!r} is not one")
 
 
-def parse(where: Where) -> list[Condition]:
+def parse(where: Where) -> list[Filter]:
     """The conditions, all of which must hold."""
     if where is None:
         return []
     if isinstance(where, Mapping):
         return [
-            Condition(column, "=", tuple(value) if pd.api.types.is_list_like(value) else (value,))
+            Filter(column, "=", tuple(value) if pd.api.types.is_list_like(value) else (value,))
             for column, value in where.items()
         ]
     texts = [where] if isinstance(where, str) else where
     return [condition for text in texts for condition in _conditions(text)]
 
 
-def matching(rows: pd.DataFrame, conditions: Sequence[Condition]) -> pd.DataFrame:
+def matching(rows: pd.DataFrame, conditions: Sequence[Filter]) -> pd.DataFrame:
     """The rows that meet every condition. It is an error if there is none."""
     keep = np.ones(len(rows), dtype=bool)
     for position, condition in enumerate(conditions):
@@ -106,7 +106,7 @@ def column_names(names: str | Sequence[str] | None) -> list[str]:
     return list(dict.fromkeys(name for name in found if name))
 
 
-def _conditions(text: str) -> Iterable[Condition]:
+def _conditions(text: str) -> Iterable[Filter]:
     position, separator = 0, "and"
     while separator:
         head = _HEAD.match(text, position)
@@ -123,7 +123,7 @@ def _conditions(text: str) -> Iterable[Condition]:
                 None if bare == "null" else bare or value["double"] or value["single"] or ""
             )
             position, separator = value.end(), value["next"]
-        yield Condition(head[1], head[2].replace("==", "="), tuple(values))
+        yield Filter(head[1], head[2].replace("==", "="), tuple(values))
 
 
 def _unreadable(text: str) -> InputError:

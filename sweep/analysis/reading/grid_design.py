@@ -1,4 +1,4 @@
-"""What launches recorded of their grids' design: conditional parameters, and ablations."""
+"""What directories record of their design: races, conditional parameters and ablations."""
 
 from collections.abc import Iterator, Sequence
 from itertools import starmap
@@ -8,8 +8,17 @@ import pandas as pd
 
 from sweep.analysis.reading import groups
 from sweep.grid.model import AblatedPart, Ablation, ConditionalParameter
+from sweep.run.recording.race_log import RACE, RaceLog, read_race
 from sweep.store import Results
 from sweep.store.launches import newest_first
+
+
+def races(stores: Sequence[Results]) -> list[RaceLog]:
+    return [race for race in map(read_race, stores) if race]
+
+
+def raced_directories(stores: Sequence[Results]) -> list[str]:
+    return [store.location for store in stores if store.read_file(RACE) is not None]
 
 
 def conditional_parameters(stores: Sequence[Results]) -> list[ConditionalParameter]:

@@ -30,7 +30,6 @@ from sweep.analysis.reading.derived_columns import (
 )
 from sweep.analysis.reading.groups import is_number
 from sweep.analysis.reading.loading import Directories
-from sweep.analysis.reading.races import raced_directories
 from sweep.compat import ioh_rows
 from sweep.compat.corrections import code_hash
 from sweep.errors import InputError
@@ -171,7 +170,7 @@ def open_study(
     rows[TIED_ERROR] = rows.groupby(PROBLEM, observed=True)[STOP_ERROR].transform("max")
     add_scores(rows, metric, tolerance)
 
-    if raced := fairness.raced_samples(rows, raced_directories(stores)):
+    if raced := fairness.raced_samples(rows, grid_design.raced_directories(stores)):
         notes.append(raced)
     columns = function_columns, algorithm_columns
     study = Study(rows, stores, *columns, metric, tolerance, bool(raced), notes)

@@ -32,6 +32,7 @@ def test_an_iteration_costs_what_the_paper_says(name):
     per_particle = {"mspso": 4 * 10, "cpso-h": 4 + 1, "cso": 1 / 2, "gl-pso": 2}.get(name, 1)
     others = dict.fromkeys(("l-shade", "jso", "l-srtde"), 12 + (12 + 11 + 9 + 8 + 7 + 5 + 4))
     others |= dict.fromkeys(("cma-es", "ipop-cma-es"), 1 + 7 * 12)
+    others["designed-pso"] = 12 + (12 + 12 + 11 + 9 + 8 + 7 + 5)
     assert outcome.evaluations == others.get(name, 12 + 7 * 12 * per_particle)
 
 

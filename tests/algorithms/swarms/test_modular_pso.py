@@ -2,6 +2,7 @@
 
 import inspect
 import random
+import tomllib
 from dataclasses import replace
 from pathlib import Path
 
@@ -45,6 +46,14 @@ def test_a_setting_is_bitwise_another_swarm(name, dimensions):
     ours = MODULAR.run(problem, MODULAR.complete(SETTINGS[name] | budget), b"seed")
     assert np.array_equal(ours.best_position, theirs.best_position)
     assert np.array_equal(ours.curve_values, theirs.curve_values)
+
+
+def test_designed_pso_is_the_block_that_its_page_ablates():
+    study = Path(__file__).parents[3] / "examples" / "studies" / "designed_pso" / "ablation.toml"
+    (block,) = tomllib.loads(study.read_text(encoding="utf-8"))["algorithms"]
+    limits = {key: block[key] for key in ("max_evaluations", "stop_error")}
+    setting = {key: value for key, value in block.items() if key in MODULAR.defaults}
+    assert ALGORITHMS["designed-pso"].complete(limits) == MODULAR.complete(setting)
 
 
 def random_setting(rng):

@@ -148,7 +148,10 @@ def test_a_grid_survives_saving_and_pickling():
         (grid({"name": "mine.py"}), '"mine.py:my_function"'),
         (grid({"swarm_sise": 5}), 'Did you mean "swarm_size"?'),
         (grid({"swarm_size": 5, "Swarm-Size": 6}), "given twice"),
-        (grid({"dynamic_size": 3}), "a parameter of d-pso, ds-pso, not of this block"),
+        (
+            grid({"dynamic_size": 3}),
+            "ds-pso, modular-pso, designed-pso, not of this block",
+        ),
         (grid({"trials": 3}), "belongs at the top of the file"),
         (grid(defaults={"dimensions": 3}), "belongs in a block of [[functions]]"),
         (grid(defaults={"iteratons": 3}), 'Did you mean "iterations"?'),

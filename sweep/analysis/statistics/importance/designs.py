@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sweep.analysis.reading import groups
-from sweep.analysis.reading.races import races
+from sweep.analysis.reading.grid_design import races
 from sweep.analysis.reading.study import Study
 from sweep.analysis.statistics.importance.factorial import factorial_anova, is_full
 from sweep.analysis.statistics.importance.factors import MIN_SETTINGS_TO_MODEL, Factor, factors
