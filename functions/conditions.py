@@ -1,6 +1,7 @@
 """The conditions under which a parameter applies."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn, get_args
 
@@ -40,6 +41,19 @@ class Condition:
     def names(self) -> set[str]:
         """The parameters on which it depends."""
         return {name for name, _ in self.requirements}
+
+    def replacing(self, name: str, old: Sequence[Any], new: Sequence[Any]) -> "Condition":
+        """The condition once a parameter has other choices. Those that are new satisfy it."""
+
+        def allowed(values: tuple[Any, ...]) -> tuple[Any, ...]:
+            return tuple(each for each in new if each in values or each not in old)
+
+        return Condition(
+            tuple(
+                tuple((key, allowed(values) if key == name else values) for key, values in each)
+                for each in self.alternatives
+            )
+        )
 
     def holds(self, values: dict[str, Any]) -> bool:
         return any(

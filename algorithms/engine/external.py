@@ -6,6 +6,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from numbers import Number
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from functions import Problem
 
 _NO_DEFAULT = (None, inspect.Parameter.empty)
+_PLAIN_DEFAULTS = (Number, str, type(None), type)
+"""The types of the defaults that a parameter can have, those of `_NO_DEFAULT` included."""
 
 _PLAIN_BUDGET = replace(BUDGET, default=100_000)
 
@@ -59,17 +62,27 @@ def _shared(function: Callable[..., Any]) -> tuple[Parameter, ...]:
     return SWARM + tuple(p for name in names for p in NEIGHBOURHOODS.get(name, ()))
 
 
-def _inherited(function: Callable[..., Any], original: SwarmAlgorithm) -> dict[str, Parameter]:
+def _inherited(
+    function: Callable[..., Any], original: SwarmAlgorithm, own: Sequence[Parameter]
+) -> dict[str, Parameter]:
     """Those of a built-in swarm's parameters that its variant has, its fixed values included."""
     shared = {each.name: each for each in _shared(function)}
     found = {each.name: each for each in original.parameters if not each.optional}
     for name, value in original.fixed:
         found[name] = replace(shared.get(name, Parameter(name, type(value), 0, "")), default=value)
-    kept = found.keys() & {*shared, *(argument.name for argument in arguments_of(function))}
-    return {  # A condition goes if the user has removed an argument that it names.
-        name: each
-        if each.condition is not None and each.condition.names <= kept
-        else replace(each, condition=None)
+    named = (each for each in arguments_of(function) if isinstance(each.default, _PLAIN_DEFAULTS))
+    kept = found.keys() & {*shared, *(argument.name for argument in named)}
+    chosen = [each for each in own if each.choices and each.name in kept - shared.keys()]
+
+    def adapted(condition: Condition | None) -> Condition | None:
+        if condition is None or not condition.names <= kept:  # The user has removed an argument.
+            return None
+        for each in chosen:
+            condition = condition.replacing(each.name, found[each.name].choices, each.choices)
+        return condition
+
+    return {
+        name: replace(each, condition=adapted(each.condition))
         for name, each in found.items()
         if name in kept
     }
@@ -89,7 +102,7 @@ def _with_users_default(shared: Parameter, own: Parameter) -> Parameter:
 def _redeclared(inherited: Parameter, own: Parameter, original: str) -> Parameter:
     """An original's parameter, with the default, choices and condition that its variant gives."""
     default = inherited.default if own.default in _NO_DEFAULT else own.default
-    if {inherited.kind, type(default)} == {int, float} and inherited.kind(default) == default:
+    if {inherited.kind, type(default)} == {int, float} and default % 1 == 0:
         default = inherited.kind(default)
     condition = inherited.condition if own.condition is None else own.condition
     choices = own.choices or inherited.choices
@@ -97,7 +110,7 @@ def _redeclared(inherited: Parameter, own: Parameter, original: str) -> Paramete
     if default is not None and (type(default) is not found.kind or found.validation_error(default)):
         raise TypeError(
             f"{own.name} is a parameter of {original}, and must be {found.allowed()}, not "
-            f"{default!r}. Give it such a default, or rename your argument"
+            f"{default!r}. Give it such a default, list your choices in a Literal, or rename it"
         )
     return found
 
@@ -133,7 +146,7 @@ def external_algorithm(
     function: Callable[..., Any],
     name: str,
     revision: str,
-    parameters: Iterable[Parameter],
+    parameters: Sequence[Parameter],
     limits: tuple[Parameter, ...] = LIMITS,
     original: SwarmAlgorithm | None = None,
     conditions: Mapping[str, Condition] = MappingProxyType({}),
@@ -143,7 +156,7 @@ def external_algorithm(
     `original` is the built-in swarm of which this is a variant. `conditions` are by neighbourhood.
     """
     shared = {parameter.name: parameter for parameter in _shared(function)}
-    merged = shared | (_inherited(function, original) if original else {})
+    merged = shared | (_inherited(function, original, parameters) if original else {})
     for argument, condition in conditions.items():
         members = [merged[each.name] for each in NEIGHBOURHOODS[argument]]
         merged |= {each.name: each for each in conditional(members, condition)}

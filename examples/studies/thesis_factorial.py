@@ -28,11 +28,12 @@ BBOB = {
 GROUPS = {name: name.title().replace("-", " ") for name in THESIS}
 GROUPS |= {f"bbob-f{n}": f"BBOB {name}" for name, numbers in BBOB.items() for n in numbers}
 EFFECTS = {
-    "Redrawing one": ((ONE, 0.1), (ONE, 0.0)),
-    "Redrawing beside a ring": ((TWO, 0.1), (TWO, 0.0)),
-    "A ring beside a fixed one": ((TWO, 0.0), (ONE, 0.0)),
-    "A ring beside a redrawn one": ((TWO, 0.1), (ONE, 0.1)),
-    "The redrawn one twice": ((TWICE, 0.1), (ONE, 0.1)),
+    "Redrawing alone": ((ONE, 0.1), (ONE, 0.0)),
+    "A ring alone": ((TWO, 0.0), (ONE, 0.0)),
+    "Both": ((TWO, 0.1), (ONE, 0.0)),
+    "Redrawing, given a ring": ((TWO, 0.1), (TWO, 0.0)),
+    "The same twice": ((TWICE, 0.0), (ONE, 0.0)),
+    "The same twice, redrawn": ((TWICE, 0.1), (ONE, 0.0)),
 }
 
 

@@ -22,7 +22,8 @@ def raced_directories(stores: Sequence[Results]) -> list[str]:
 
 
 def conditional_parameters(stores: Sequence[Results]) -> list[ConditionalParameter]:
-    return [ConditionalParameter(*each) for each in _recorded(stores, "conditions")]
+    distinct = {repr(each): each for each in _recorded(stores, "conditions")}
+    return list(starmap(ConditionalParameter, distinct.values()))
 
 
 def ablations(stores: Sequence[Results]) -> list[Ablation]:
@@ -66,6 +67,6 @@ def varying(
 
 
 def _recorded(stores: Sequence[Results], key: str) -> Iterator[Any]:
-    """Each distinct entry of all launches, from the first launch on."""
+    """The entries of all launches, from the first launch on."""
     records = (record for store in stores for record in [*newest_first(store.folder)][::-1])
-    yield from {repr(each): each for record in records for each in record.get(key, ())}.values()
+    return (each for record in records for each in record.get(key, ()))

@@ -17,12 +17,12 @@ from sweep.analysis.statistics.comparison import (
     tests_across_problems,
 )
 from sweep.analysis.statistics.selection import Selection, select_best
-from sweep.grid.model import Ablation
+from sweep.grid.model import AblatedPart, Ablation
 from sweep.judge import significance
 from sweep.judge.columns import CONTENDER, FAILED, SETTING
 from sweep.text import format_value, plural
 
-_FULL = "(all parts)"
+_FULL = "the whole setting"
 _VERDICTS = {"loss": "helps", "tie": "no clear effect", "win": "hurts"}
 """Of a part, by the verdict on the setting that lacks it."""
 _FINDINGS = {
@@ -74,12 +74,12 @@ def part_effects(
 
 
 def _trials(study: Study) -> Iterator[tuple[Ablation, pd.DataFrame]]:
-    """Each ablation's trials, whose contenders are the parameters that they have put back.
+    """Each ablation's trials, whose contenders are named for the part that they lack.
 
     Directories that are kept apart, since their code differs, have an ablation each.
     """
     for ablation in grid_design.ablations(study.stores):
-        parts = {config: part.parameter for part in ablation.parts for config in part.config_ids}
+        parts = {config: _lacking(part) for part in ablation.parts for config in part.config_ids}
         parts |= dict.fromkeys(ablation.config_ids, _FULL)
         rows = study.rows[study.rows["config_id"].isin(parts)]
         rows = rows.assign(**{CONTENDER: pd.Categorical(rows["config_id"].astype(str).map(parts))})
@@ -89,16 +89,21 @@ def _trials(study: Study) -> Iterator[tuple[Ablation, pd.DataFrame]]:
             yield ablation, rows
 
 
+def _lacking(part: AblatedPart) -> str:
+    return f"the setting with {part.parameter}={_shown(part.default)}"
+
+
 def _table(
     ablation: Ablation, selection: Selection, comparison: Comparison, alpha: float
 ) -> pd.DataFrame:
     overall = tests_across_problems(selection.study.rows, _FULL)
-    parts = [part for part in ablation.parts if part.parameter in overall]
-    names = [part.parameter for part in parts]
+    parts = [part for part in ablation.parts if _lacking(part) in overall]
+    names = [_lacking(part) for part in parts]
     adjusted = significance.holm([overall[name].p for name in names])
     scores = comparison.scores.set_index("contender").reindex(names)
     table = pd.DataFrame(
         {
+            "parameter": [part.parameter for part in parts],
             "value": [_shown(part.value) for part in parts],
             "default": [_shown(part.default) for part in parts],
             "helps": scores["losses"],
@@ -112,11 +117,11 @@ def _table(
                 for name, p in zip(names, adjusted, strict=True)
             ],
         },
-        index=pd.Index(names, name="parameter"),
+        index=names,
     )
     both_ways = (table["verdict"] == _VERDICTS["tie"]) & (table["helps"] * table["hurts"] > 0)
     table["verdict"] = table["verdict"].mask(both_ways, "depends")
-    return table.sort_values("effect", ascending=False, kind="stable").reset_index()
+    return table.sort_values("effect", ascending=False, kind="stable", ignore_index=True)
 
 
 def _caption(setting: str, comparison: Comparison, method: ComparisonMethod) -> str:

@@ -4,6 +4,7 @@ import inspect
 import operator
 import re
 import typing
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
 from keyword import iskeyword
@@ -131,8 +132,11 @@ def split_annotation(argument: inspect.Parameter, function: Any) -> tuple[Any, C
         try:
             annotation = eval(annotation, scope)
         except Exception as error:  # It may name what is imported for type checkers only.
+            failure = f"the annotation of {argument.name} failed: {error}"
             if "only_if" in annotation:
-                raise InputError(f"the annotation of {argument.name} failed: {error}") from None
+                raise InputError(failure) from None
+            if annotation.startswith(("Annotated[", "typing.Annotated[")):
+                warnings.warn(f"{failure}. Any condition in it is ignored.", stacklevel=1)
             return None, None
     if not (found := conditions_in(annotation)):
         return annotation, None

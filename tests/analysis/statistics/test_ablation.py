@@ -147,6 +147,13 @@ def test_a_part_that_buys_evaluations_earns_a_warning(tmp_path):
     assert any(text.startswith("In the ablation") and "evaluations" in text for text in found)
 
 
+def test_the_default_of_the_latest_launch_counts(tmp_path):
+    for chi in 0.9, 0.2, 0.9:
+        source = {"trials": 3, "algorithms": BLOCK, "defaults": {"chi": chi, "max_evaluations": 9}}
+        scripted(tmp_path, source, error)
+    assert sweep.table(tmp_path).ablation.set_index("parameter").loc["chi", "default"] == "0.9"
+
+
 def test_opposite_effects_are_not_called_none(tmp_path):
     def opposite(trial):
         gain = (trial.chi == 0.6) * (1 + trial.trial)

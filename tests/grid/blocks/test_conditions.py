@@ -164,11 +164,38 @@ def test_a_variant_has_its_originals_defaults_conditions_and_rules(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "argument", ['w="auto"', "patience=0.25", "inertia=0.7", "crossover_rate=7", 'move="levy"']
+    "argument",
+    [
+        'w="auto"',
+        "patience=0.25",
+        "patience=1e999",
+        "inertia=0.7",
+        "crossover_rate=7",
+        'move="levy"',
+    ],
 )
 def test_a_variants_default_must_suit_the_original(tmp_path, argument):
     source = f'import sweep\n@sweep.variant_of("modular-pso")\ndef search(swarm, {argument}): pass'
     assert "is a parameter of modular-pso, and must be" in refusal(own(tmp_path, source))
+
+
+def test_a_variants_new_choice_gets_the_parameters_of_its_part(tmp_path):
+    source = """
+        import sweep, typing
+        @sweep.variant_of("modular-pso")
+        def search(
+            swarm, perturbation: typing.Literal["none", "levy"], perturbation_prob, w=(1, 2)
+        ): pass
+    """
+    axes = {"perturbation": ["none", "levy"], "perturbation_prob": [0.1, 0.2]}
+    found = column(own(tmp_path, source, **axes), *axes, "w")
+    assert found == [("none", None, None), ("levy", 0.1, None), ("levy", 0.2, None)]
+
+
+def test_a_condition_that_cannot_be_evaluated_earns_a_warning(tmp_path):
+    source = OWN.replace('only_if(step="normal")', "LOCAL")
+    with pytest.warns(UserWarning, match="annotation of sigma failed.*LOCAL"):
+        load_grid(own(tmp_path, source, "from __future__ import annotations"))
 
 
 def test_branches_with_the_same_values_under_other_names_both_run(tmp_path):
