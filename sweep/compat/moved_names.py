@@ -65,7 +65,7 @@ _NAMES_BY_MODULE = {
 }
 """By the results format that the release wrote."""
 
-_EXPORTED_BY = {"algorithms": "sweep.steps", "sweep": "sweep"}
+_EXPORTED_BY = {"algorithms": "sweep.steps", "functions": "sweep", "sweep": "sweep"}
 _LOCATIONS = {
     release: {
         f"{_EXPORTED_BY[module.partition('.')[0]]}:{name.removeprefix('Counted')}": (module, name)
