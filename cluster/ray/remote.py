@@ -4,6 +4,7 @@ import os
 import socket
 import threading
 from collections.abc import Callable
+from importlib import import_module
 from urllib.parse import urlsplit
 
 import psutil
@@ -15,6 +16,8 @@ TIMEOUT_SECONDS = 10
 JOIN_SECONDS = 24
 HTTP2_GREETING = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + bytes([0, 0, 0, 4, 0, 0, 0, 0, 0])
 HTTP2_SETTINGS = b"\x04"
+_SERVER_DIED = ("Starting Ray client server failed", "psutil.ZombieProcess", "psutil.NoSuchProcess")
+"""On a busy head, the server that Ray forks for a client sometimes dies before it has begun."""
 PORTS_HINT = "Ray's head is usually at HOST:6379, and its client server at ray://HOST:10001"
 NODE_HINT = (
     "HOST:PORT works only on a machine that is a node of the cluster. Use ray://HOST:10001, "
@@ -53,15 +56,14 @@ def join(address: str, give_up: Callable[[str], object]) -> None:
     if not as_client and not _runs_a_node():
         cause = "no Ray runs on this machine" if address == "auto" else NODE_HINT
         raise ClusterError(f"{failed}: {cause}")
-    import ray
-
+    import_module("ray")  # This can be slow, and is no part of the time to join.
     timer = threading.Timer(
         JOIN_SECONDS, give_up, [f"{failed} within {JOIN_SECONDS} s. {PORTS_HINT}. {NODE_HINT}"]
     )
     if not as_client:  # A client's server can be slow to start, and has time limits of its own.
         timer.start()
     try:
-        ray.init(address=address, log_to_driver=False)
+        _connect(address, attempts=3)
     except Exception as error:
         cause = str(error).strip()
         if "Traceback" in cause:  # The client server sends its traceback as text.
@@ -71,6 +73,18 @@ def join(address: str, give_up: Callable[[str], object]) -> None:
         raise ClusterError(f"{failed}: {cause}") from error
     finally:
         timer.cancel()
+
+
+def _connect(address: str, attempts: int) -> None:
+    import ray
+
+    try:
+        ray.init(address=address, log_to_driver=False)
+    except Exception as error:
+        if attempts == 1 or not any(sign in str(error) for sign in _SERVER_DIED):
+            raise
+        ray.shutdown()
+        _connect(address, attempts - 1)
 
 
 def is_port_closed(address: str) -> bool:

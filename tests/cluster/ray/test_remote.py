@@ -1,10 +1,13 @@
 """Joining a cluster, and the ways in which that goes wrong."""
 
 import json
+import os
 import socket
 import threading
 import time
+from contextlib import nullcontext
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from unittest import mock
 
 import pytest
 
@@ -76,3 +79,23 @@ def test_mismatched_versions_are_named(shared_ray):
         store._internal_kv_put(value=true, **place)
     assert "Version mismatch" in message
     assert "Ray: 2.9.0" in message
+
+
+@pytest.mark.parametrize(
+    ("failure", "times", "calls", "joins"),
+    [
+        ("Starting Ray client server failed.", 2, 3, True),
+        ("psutil.ZombieProcess: PID still exists", 3, 3, False),
+        ("Invalid authentication token", 1, 1, False),
+    ],
+)
+def test_a_client_tries_again_only_if_its_server_died(failure, times, calls, joins):
+    init = mock.Mock(side_effect=[*[RuntimeError(failure)] * times, None])
+    with (
+        mock.patch.dict(os.environ),
+        mock.patch.object(remote, "check_reachable"),
+        mock.patch.multiple("ray", init=init, shutdown=mock.DEFAULT),
+        nullcontext() if joins else pytest.raises(cluster.ClusterError, match=failure),
+    ):
+        remote.join("ray://127.0.0.1:1", print)
+    assert init.call_count == calls
