@@ -95,7 +95,8 @@ def modular() -> list[bool]:
         start = time.perf_counter()
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}
         subprocess.run([sys.executable, "-c", first_run], env=environment, check=True)
-    return [*met, target("seconds to a first result", time.perf_counter() - start, most=60)]
+    minutes = (time.perf_counter() - start) / 60
+    return [*met, target("time to a first result / a minute", minutes, most=1)]
 
 
 def _minions_spso(problem: Any, rng: np.random.Generator) -> None:
